@@ -1,0 +1,302 @@
+/* A sound's definition is its /sound/set line, its /sound/add lines, and then one /kit/NAME/PARAM
+ * line for each adjustment. */
+#include "daemon/control/kit.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "daemon/control/tables.h"
+#include "protocol/nearest.h"
+
+enum { MAX_LINES = MAX_LAYERS + KEY_COUNT };
+
+static bool is_layer(const Message *line)
+{
+    return strncmp(line->address, "/sound/", 7) == 0;
+}
+
+static const char *adjusted_name(const Message *line)
+{
+    return strrchr(line->address, '/') + 1;
+}
+
+static void store(Command *layer, Key key, double number)
+{
+    const Param *param = spec_param(layer->spec, key);
+    if (!param)
+        return;
+    layer->number[key] = fminf(fmaxf((float)number, param->min), param->max);
+    layer->given[key] = true;
+}
+
+static void scale(Command *layer, Key key, double factor)
+{
+    store(layer, key, layer->number[key] * factor);
+}
+
+static Command *first_with(Stack *stack, const char *name)
+{
+    for (size_t i = 0; i < stack->count; i++)
+        if (spec_find_param(stack->layers[i].spec, name))
+            return &stack->layers[i];
+    return NULL;
+}
+
+void stack_transpose(Stack *stack, double ratio)
+{
+    for (Command *layer = stack->layers; layer < stack->layers + stack->count; layer++) {
+        scale(layer, KEY_FREQ, ratio);
+        scale(layer, KEY_RATE, ratio);
+        scale(layer, KEY_CUTOFF, ratio);
+    }
+}
+
+/* A sound of Karplus-Strong loops alone is tuned through their rate. */
+static bool tune_loops(Stack *stack, const Command *lead, const char *name, const Arg *value,
+                       Report *report)
+{
+    Command wanted;
+    command_init(&wanted, table_at(VOICE_DRUM));
+    if (!command_set(&wanted, spec_find_param(wanted.spec, name), value, report))
+        return false;
+    const double trips_per_cycle = lead->number[KEY_B] > 0.75f ? 2 : 1;
+    const double hz = lead->number[KEY_RATE] / ((lead->number[KEY_P] - 0.5) * trips_per_cycle);
+    for (size_t i = 0; i < stack->count; i++)
+        scale(&stack->layers[i], KEY_RATE, wanted.number[KEY_FREQ] / hz);
+    return true;
+}
+
+static bool tune(Stack *stack, Command *lead, const char *name, const Arg *value, Report *report)
+{
+    const double before_hz = lead->number[KEY_FREQ];
+    if (!command_set(lead, spec_find_param(lead->spec, name), value, report))
+        return false;
+    for (Command *layer = lead + 1; layer < stack->layers + stack->count; layer++)
+        scale(layer, KEY_FREQ, lead->number[KEY_FREQ] / before_hz);
+    return true;
+}
+
+static void skip_unknown(const Stack *stack, const char *name, Report *report)
+{
+    Nearest nearest = {.typo = name};
+    for (size_t i = 0; i < stack->count; i++)
+        for (size_t k = 0; k < stack->layers[i].spec->param_count; k++)
+            nearest_offer(&nearest, stack->layers[i].spec->params[k].name);
+    report_warn(report, "skipped unknown parameter \"%s\"%s", name, nearest_hint(&nearest));
+}
+
+bool stack_set(Stack *stack, const char *name, const Arg *value, Report *report)
+{
+    Command *first = first_with(stack, name);
+    if (strcasecmp(name, "freq") == 0 || strcasecmp(name, "note") == 0) {
+        if (first)
+            return tune(stack, first, name, value, report);
+        const Command *loop = first_with(stack, "p");
+        if (loop)
+            return tune_loops(stack, loop, name, value, report);
+    }
+    if (!first)
+        skip_unknown(stack, name, report);
+    for (Command *layer = first; first && layer < stack->layers + stack->count; layer++) {
+        const Param *param = spec_find_param(layer->spec, name);
+        if (!param)
+            continue;
+        const float own = layer->number[param->key];
+        if (!command_set(layer, param, value, report))
+            return false;
+        /* These keep the layers' balance and timing. */
+        if (param->key == KEY_AMP || param->key == KEY_VELOCITY)
+            scale(layer, param->key, own);
+        if (param->key == KEY_AFTER)
+            store(layer, KEY_AFTER, layer->number[KEY_AFTER] + own);
+    }
+    return true;
+}
+
+void stack_init(Stack *stack, const Definition *sound)
+{
+    stack->count = 0;
+    Report unused = {0}; /* every line was checked when it came */
+    for (size_t i = 0; i < sound->line_count; i++) {
+        const Message *line = sound->lines[i];
+        if (is_layer(line))
+            command_bind(&stack->layers[stack->count++],
+                         &(Message){line->args[1].word, line->args + 2, line->count - 2}, &unused);
+        else
+            stack_set(stack, adjusted_name(line), line->args, &unused);
+    }
+}
+
+void stack_limit_length(Stack *stack, double seconds)
+{
+    for (Command *layer = stack->layers; layer < stack->layers + stack->count; layer++) {
+        const float *number = layer->number;
+        const double left = seconds - number[KEY_ATTACK];
+        if (!(number[KEY_HOLD] <= left)) {
+            store(layer, KEY_HOLD, left);
+            store(layer, KEY_RELEASE, fmin(number[KEY_RELEASE], 0.03));
+        } else if (number[KEY_HOLD] + number[KEY_RELEASE] > left) {
+            store(layer, KEY_RELEASE, left - number[KEY_HOLD]);
+        }
+    }
+}
+
+bool stack_finish(Stack *stack, Report *report)
+{
+    Command *end = stack->layers + stack->count;
+    for (Command *layer = stack->layers; layer < end; layer++) {
+        if (!command_check(layer, report))
+            return false;
+        /* Of each group, only the layer that sounds first chokes. */
+        const float after = layer->number[KEY_AFTER];
+        for (const Command *other = stack->layers; layer->number[KEY_CHOKE] > 0 && other < end; other++)
+            if (other->number[KEY_CHOKE] == layer->number[KEY_CHOKE] &&
+                (other->number[KEY_AFTER] < after || (other->number[KEY_AFTER] == after && other < layer)))
+                store(layer, KEY_LAYER, 1);
+    }
+    return true;
+}
+
+/* The NAME of /kit/NAME or /kit/NAME/PARAM. */
+static Definition *require_addressed(const Library *library, const char *address, Report *report)
+{
+    char name[MAX_ADDRESS_BYTES + 1];
+    address += strlen("/kit/");
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(address, "/"), address);
+    return library_require(library, DEFINES_SOUND, name, report);
+}
+
+bool kit_resolve(const Library *library, const Command *command, Stack *stack, Report *report)
+{
+    const Definition *sound = require_addressed(library, command->address, report);
+    if (!sound)
+        return false;
+    stack_init(stack, sound);
+    const Arg *args = command->rest;
+    double number = 0;
+    size_t i = command->rest_count && arg_to_number(args, &number) ? 1 : 0;
+    if (i && !stack_set(stack, "velocity", args, report))
+        return false;
+    for (; i < command->rest_count; i += 2) {
+        char text[NUMBER_TEXT_BYTES];
+        if (args[i].type != ARG_WORD || arg_to_number(&args[i], &number))
+            return report_fail(report, "argument %zu is %s, where a parameter's name is due", i + 1,
+                               arg_to_text(&args[i], text));
+        if (i + 1 == command->rest_count)
+            report_warn(report, "skipped %s, which has no value", args[i].word);
+        else if (!stack_set(stack, args[i].word, &args[i + 1], report))
+            return false;
+    }
+    bool is_struck = false;
+    for (i = 0; i < stack->count; i++)
+        is_struck |= stack->layers[i].number[KEY_VELOCITY] > 0;
+    if (!is_struck)
+        stack->count = 0;
+    return stack_finish(stack, report);
+}
+
+static bool check_sound_name(const char *name, Report *report)
+{
+    for (const char *letter = name; *letter; letter++)
+        if ((unsigned char)*letter <= ' ' || strchr("/#*,?[]{}\x7f", *letter))
+            return report_fail(report,
+                               "\"%s\" cannot be part of an address: leave out spaces and / # * , ? [ ] { }",
+                               name);
+    return true;
+}
+
+static bool bind_layer(const Library *library, const Command *command, Command *layer, Report *report)
+{
+    const Arg *address = command->rest;
+    const Spec *spec = command->rest_count && address->type == ARG_WORD ? table_find(address->word) : NULL;
+    char text[NUMBER_TEXT_BYTES];
+    if (!spec || spec->action != ACTION_HIT)
+        return report_fail(report, "a layer is a voice's address, such as /drum/hit, not \"%s\"",
+                           command->rest_count ? arg_to_text(address, text) : "");
+    if (!command_bind(layer, &(Message){address->word, address + 1, command->rest_count - 1}, report))
+        return report_fail(report, "a layer with velocity 0 would never sound");
+    Definition *named = NULL;
+    return tables_resolve(library, layer, &named, report);
+}
+
+bool kit_define(Library *library, const Command *command, Report *report)
+{
+    const char *name = command->word[KEY_NAME];
+    const bool adds = command->spec->action == ACTION_SOUND_ADD;
+    const Definition *old = adds ? library_require(library, DEFINES_SOUND, name, report) : NULL;
+    Command layer;
+    if (report->failed || !check_sound_name(name, report) || !bind_layer(library, command, &layer, report))
+        return false;
+
+    Arg args[2 + 2 * KEY_COUNT] = {arg_word(name), arg_word(layer.spec->address)};
+    const Message added = {command->spec->address, args, 2 + command_to_message(&layer, args + 2).count};
+    Message lines[MAX_LINES];
+    size_t count = 0;
+    for (; old && count < old->line_count && is_layer(old->lines[count]); count++)
+        lines[count] = *old->lines[count];
+    if (count == MAX_LAYERS)
+        return report_fail(report, "%s already has %d layers", name, MAX_LAYERS);
+    for (lines[count++] = added; old && count <= old->line_count; count++)
+        lines[count] = *old->lines[count - 1];
+    return library_define(library, DEFINES_SOUND, lines, count, report);
+}
+
+/* Whether the later adjustment replaces the earlier. */
+static bool replaces(const char *later, const char *earlier)
+{
+    static const char *const pitches[] = {"freq", "note"};
+    for (int i = 0; i < 2; i++)
+        if (strcasecmp(later, pitches[i]) == 0 && strcasecmp(earlier, pitches[!i]) == 0)
+            return true;
+    return strcasecmp(later, earlier) == 0;
+}
+
+bool kit_adjust(Library *library, const Command *command, Report *report)
+{
+    const Definition *sound = require_addressed(library, command->address, report);
+    if (!sound)
+        return false;
+    const Message line = {command->address, command->rest, command->rest_count};
+    const char *name = adjusted_name(&line);
+    if (line.count != 1)
+        return report_fail(report, "%s takes one value, not %zu", name, line.count);
+
+    Stack stack;
+    stack_init(&stack, sound);
+    if (!stack_set(&stack, name, line.args, report) || !stack_finish(&stack, report))
+        return false;
+    if (!first_with(&stack, name) && !(replaces(name, "freq") && first_with(&stack, "p")))
+        return true;
+    Definition *named = NULL;
+    for (size_t i = 0; i < stack.count; i++)
+        if (!tables_resolve(library, &stack.layers[i], &named, report))
+            return false;
+
+    Message lines[MAX_LINES];
+    size_t count = 0;
+    for (size_t i = 0; i < sound->line_count; i++)
+        if (is_layer(sound->lines[i]) || !replaces(name, adjusted_name(sound->lines[i])))
+            lines[count++] = *sound->lines[i];
+    lines[count++] = line;
+    return library_define(library, DEFINES_SOUND, lines, count, report);
+}
+
+const Param *kit_find_param(const Definition *sound, const char *name, float *value)
+{
+    Stack stack;
+    stack_init(&stack, sound);
+    const Command *layer = first_with(&stack, name);
+    if (!layer)
+        return NULL;
+    const Param *param = spec_find_param(layer->spec, name);
+    *value = layer->number[param->key];
+    if (param->key != KEY_AMP && param->key != KEY_VELOCITY && param->key != KEY_AFTER)
+        return param;
+    double relative = param->key != KEY_AFTER;
+    for (size_t i = 0; i < sound->line_count; i++)
+        if (!is_layer(sound->lines[i]) && replaces(name, adjusted_name(sound->lines[i])))
+            arg_to_number(sound->lines[i]->args, &relative);
+    *value = fminf(fmaxf((float)relative, param->min), param->max);
+    return param;
+}

@@ -1,0 +1,40 @@
+/* Kit sounds: named stacks of hits. For the control thread. Each function that returns a bool
+ * returns false when the report has failed. */
+#pragma once
+
+#include "daemon/control/library.h"
+#include "protocol/bounds.h"
+#include "protocol/command.h"
+
+typedef struct {
+    Command layers[MAX_LAYERS];
+    size_t count;
+} Stack;
+
+/* /sound/set and /sound/add. */
+bool kit_define(Library *library, const Command *command, Report *report);
+
+/* /kit/NAME/PARAM. */
+bool kit_adjust(Library *library, const Command *command, Report *report);
+
+/* The hits that /kit/NAME stands for; none at velocity 0. */
+bool kit_resolve(const Library *library, const Command *command, Stack *stack, Report *report);
+
+/* The sound as defined and adjusted. The stack borrows from it. */
+void stack_init(Stack *stack, const Definition *sound);
+
+/* Applies one name-value pair. */
+bool stack_set(Stack *stack, const char *name, const Arg *value, Report *report);
+
+/* Multiplies every frequency, as playing a sample faster would. */
+void stack_transpose(Stack *stack, double ratio);
+
+/* Shortens the envelopes that last longer. */
+void stack_limit_length(Stack *stack, double seconds);
+
+/* Last of all: checks the layers, and keeps them from choking each other. */
+bool stack_finish(Stack *stack, Report *report);
+
+/* The parameter of that name in the first layer that has it, and the value that /kit/NAME/PARAM
+ * would leave unchanged. */
+const Param *kit_find_param(const Definition *sound, const char *name, float *value);

@@ -1,0 +1,164 @@
+#include "daemon/control/setup.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "daemon/base/files.h"
+#include "daemon/control/kit.h"
+#include "daemon/control/maps.h"
+#include "daemon/control/tables.h"
+#include "protocol/pattern.h"
+#include "protocol/score.h"
+
+#define STATE_NAME "state.score"
+
+static const unsigned char built_in_kit[] = {
+#include "daemon/control/kit.score.inc"
+};
+
+bool setup_define(Library *library, const Command *command, const SetupOptions *options, Report *report)
+{
+    switch (command->spec->action) {
+    case ACTION_TABLE_SET:
+        return tables_set(library, command, report);
+    case ACTION_TABLE_LOAD:
+        return tables_load(library, command, options->table_dir, report);
+    case ACTION_SHAPE_SET:
+        return tables_set_shape(library, command, report);
+    case ACTION_SOUND_SET:
+    case ACTION_SOUND_ADD:
+        return kit_define(library, command, report);
+    case ACTION_KIT_ADJUST:
+        return kit_adjust(library, command, report);
+    default:
+        return maps_define(library, command, report);
+    }
+}
+
+static void pass_up(const Report *from, const char *path, size_t line_number, Report *to)
+{
+    char place[NUMBER_TEXT_BYTES] = "";
+    if (line_number)
+        snprintf(place, sizeof place, ":%zu", line_number);
+    if (from->failed)
+        report_fail(to, "%s%s: %s", path, place, from->text[0]);
+    for (size_t i = 0; i < from->count; i++)
+        report_warn(to, "%s%s: %s", path, place, from->text[i]);
+}
+
+static void take_entry(Library *library, const ScoreEntry *entry, const SetupOptions *options,
+                       const Leftovers *leftovers, Report *report)
+{
+    Arg value;
+    const Message message = maps_follow(library, &entry->message, &value);
+    const bool is_pattern = address_is_pattern(message.address);
+    Command command;
+    if (!is_pattern && !command_bind(&command, &message, report))
+        return;
+    if (!is_pattern && spec_defines(command.spec))
+        setup_define(library, &command, options, report);
+    else if (leftovers)
+        leftovers->take(leftovers->context, entry->seconds, &entry->message);
+}
+
+/* Without a path, the built-in kit. */
+static bool take_score(Library *library, const char *path, const SetupOptions *options,
+                       const Leftovers *leftovers, Report *report)
+{
+    size_t line_number = 0;
+    Report own = {0};
+    Score *score = path ? score_read(path, &line_number, &own)
+                        : score_parse((const char *)built_in_kit, sizeof built_in_kit, &line_number, &own);
+    path = path ? path : "the built-in kit";
+    pass_up(&own, path, line_number, report);
+    for (size_t i = 0; score && i < score_length(score) && !report->failed; i++) {
+        const ScoreEntry entry = score_at(score, i);
+        own.count = 0;
+        take_entry(library, &entry, options, leftovers, &own);
+        pass_up(&own, path, entry.line_number, report);
+    }
+    score_free(score);
+    return !report->failed;
+}
+
+bool setup_load(Library *library, const SetupOptions *options, const Leftovers *leftovers, Report *report)
+{
+    take_score(library, NULL, options, NULL, report);
+    for (int kind = 0; kind < DEFINITION_KINDS; kind++)
+        for (size_t i = 0; i < library->counts[kind]; i++)
+            library->shelves[kind][i]->is_built_in = true;
+    for (size_t i = 0; i < options->load_count && !report->failed; i++)
+        take_score(library, options->load_paths[i], options, leftovers, report);
+    return !report->failed;
+}
+
+static void set_aside(const char *path, const char *cause, Report *report)
+{
+    char aside[PATH_MAX + NUMBER_TEXT_BYTES];
+    int number = 1;
+    do
+        snprintf(aside, sizeof aside, "%s.broken-%d", path, number++);
+    while (access(aside, F_OK) == 0);
+    report_warn(report, "starting without the saved state: %s", cause);
+    if (rename(path, aside) == 0)
+        report_warn(report, "it is kept as %s", aside);
+}
+
+void setup_restore(Library *library, const SetupOptions *options, Report *report)
+{
+    char path[PATH_MAX];
+    if (!options->state_dir || !path_join(path, options->state_dir, STATE_NAME) || access(path, F_OK) != 0)
+        return;
+    /* On a copy, so that half of a broken file is not kept. */
+    Library trial = *library;
+    for (int kind = 0; kind < DEFINITION_KINDS; kind++)
+        for (size_t i = 0; i < trial.counts[kind]; i++)
+            definition_share(trial.shelves[kind][i]);
+    Report own = {0};
+    if (take_score(&trial, path, options, NULL, &own)) {
+        library_clear(library);
+        *library = trial;
+    } else {
+        library_clear(&trial);
+        set_aside(path, own.text[0], report);
+    }
+}
+
+char *setup_describe(const Library *library)
+{
+    char *state = NULL;
+    size_t size = 0;
+    FILE *file = open_memstream(&state, &size);
+    if (!file)
+        return NULL;
+    fputs("# rimshot state 1\n", file);
+    library_print(library, file);
+    if (fclose(file) == 0)
+        return state;
+    free(state);
+    return NULL;
+}
+
+bool setup_save(const char *state, const char *state_dir, char *path, Report *report)
+{
+    char temporary[PATH_MAX];
+    int fd = -1;
+    if (path_join(path, state_dir, STATE_NAME) && path_join(temporary, state_dir, STATE_NAME ".XXXXXX") &&
+        folder_make(state_dir))
+        fd = mkostemp(temporary, O_CLOEXEC);
+    const bool saved = fd >= 0 && dprintf(fd, "%s", state) == (int)strlen(state) && fsync(fd) == 0 &&
+                       rename(temporary, path) == 0;
+    if (saved)
+        folder_sync(state_dir);
+    else
+        report_fail(report, "cannot save in %s: %s", state_dir, strerror(errno));
+    if (fd >= 0) {
+        close(fd);
+        if (!saved)
+            unlink(temporary);
+    }
+    return saved;
+}

@@ -1,0 +1,48 @@
+/* A delay line that is written a block at a time and read without wrapping: the end of the ring is
+ * mirrored in front of its start. A feedback loop shorter than a block reads on into the samples
+ * being written. One thread at a time may use a Delay. */
+#pragma once
+
+#include <string.h>
+
+#include "daemon/dsp/block.h"
+
+enum { DELAY_MAX_TAPS = 16, DELAY_MIRROR = BLOCK + DELAY_MAX_TAPS };
+
+typedef struct {
+    float *ring;
+    int size;
+    int length; /* how far back the oldest sample is */
+    int next;
+} Delay;
+
+static inline int delay_floats(int length)
+{
+    return DELAY_MIRROR + round_up(length, BLOCK);
+}
+
+/* `memory` is aligned, zeroed, and delay_floats long. Returns the `length` samples of the past,
+ * oldest first, for the caller to fill. */
+static inline float *delay_init(Delay *delay, float *memory, int length)
+{
+    const int size = round_up(length, BLOCK);
+    *delay = (Delay){memory + DELAY_MIRROR, size, length, size};
+    return delay->ring + size - length;
+}
+
+/* Returns the next block to write, with at least a block of the past in front of it. `oldest` is
+ * where to read BLOCK + DELAY_MAX_TAPS samples, each before the frame of the same number is
+ * written. */
+static inline float *delay_advance(Delay *delay, const float **oldest)
+{
+    if (delay->next == delay->size) {
+        /* In pieces, since the two overlap in the shortest ring. */
+        for (int i = -DELAY_MIRROR; i < 0; i += MAX_LANES)
+            memcpy(delay->ring + i, delay->ring + delay->size + i, ALIGNMENT);
+        delay->next = 0;
+    }
+    const int start = delay->next - delay->length;
+    *oldest = delay->ring + (start < -DELAY_MIRROR ? start + delay->size : start);
+    delay->next += BLOCK;
+    return delay->ring + delay->next - BLOCK;
+}

@@ -1,0 +1,142 @@
+/* The inner loops. Each is written once in vector/ and compiled for every instruction set, and
+ * once more in scalar/ as the plain reference. They are pure arithmetic: any thread may call
+ * them. Unless a count is given, each works on one block, and `out` may be `in`. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "daemon/dsp/block.h"
+
+/* ---- Gain ---- */
+
+/* A gain for each side at frame 0, and its change per frame. */
+typedef struct {
+    float gain[2];
+    float slope[2];
+} Fader;
+
+typedef enum { BEND_STRAIGHT, BEND_EXPONENTIAL, BEND_SMOOTH } Bend;
+
+/* base + scale * bend(u), where u = start + n * slope, held within 0..1. The exponential bend is
+ * expm1(exponent * u). */
+typedef struct {
+    Bend bend;
+    float start, slope, exponent, base, scale;
+} Curve;
+
+/* Adds to `bus`, which is a left block followed by a right one. */
+typedef void mix_fn(float *bus, const float *left, const float *right, const Fader *fader);
+typedef void curve_fn(float *out, const float *in, const Curve *curve);
+typedef void add_fn(float *out, const float *in, float gain);
+/* The largest magnitude; NaN if there is one. */
+typedef float peak_fn(const float *in);
+/* Mixes 16 consecutive blocks with each other, keeping their energy. */
+typedef void hadamard_fn(float *blocks);
+
+/* ---- Filters and loops ---- */
+
+enum { FILTER_STEP = 8, FILTER_MAX_ORDER = 8 };
+
+/* Any linear filter, as the matrix that takes 8 inputs and the state to 8 outputs and the next
+ * state. That leaves one dependent step per 8 samples. filter.h makes them. */
+typedef struct {
+    ALIGNED float column[FILTER_STEP + FILTER_MAX_ORDER][FILTER_STEP + FILTER_MAX_ORDER];
+    float state[FILTER_MAX_ORDER];
+    int order;
+} Filter;
+
+/* Each sample of a Karplus-Strong loop draws two 31-bit numbers, and compares them with these. */
+typedef struct {
+    int32_t invert_from;
+    int32_t average_from;
+    bool inverts_copies; /* else only averaged samples are ever inverted */
+    uint32_t counter;
+} Chance;
+
+/* `count` is a multiple of FILTER_STEP. */
+typedef void filter_fn(float *out, const float *in, Filter *filter, int count);
+/* out[n] = sum of taps[j] * in[n + j], in order of n: `in` may trail `out` and read new samples.
+ * `tap_count` is even and 16 at most. */
+typedef void convolve_fn(float *out, const float *in, const float *taps, int tap_count, int count);
+/* out[n] = ±own[n] or ±(own[n] + neighbour[n]) / 2. The inputs may trail `out`. */
+typedef void gamble_fn(float *out, const float *own, const float *neighbour, Chance *chance);
+
+/* ---- Resampling ---- */
+
+/* A place in a stream of samples, in 32.32 fixed point. */
+typedef uint64_t Position;
+
+/* Frame n is read at in[position + n * step], plus the delay stated. Both may read and write up
+ * to MAX_LANES floats more than they use. */
+typedef void read_fn(float *out, const float *in, Position position, Position step);
+typedef read_fn read_cubic_fn; /* 4 taps, plus 1 */
+typedef read_fn read_sinc_fn;  /* SINC_TAPS taps, plus SINC_TAPS / 2 - 1; step is 1 at most */
+
+/* ---- Sources ---- */
+
+typedef enum { WAVE_SINE, WAVE_TRIANGLE, WAVE_SAW, WAVE_SQUARE } Wave;
+
+/* A phase in cycles: start + speed * n + linear * m + square * m^2 + scale * expm1(exponent * m),
+ * where m counts the frames since frame `knee`. */
+typedef struct {
+    float start, speed, knee, linear, square, scale, exponent;
+} Sweep;
+
+enum { SQUARES = 6 };
+
+/* Square waves whose edges take 1 / sharpness of a cycle. */
+typedef struct {
+    float phase[SQUARES], speed[SQUARES], sharpness[SQUARES], level[SQUARES];
+} Squares;
+
+/* sin(2 pi (start + speed * n + square * n^2)) */
+typedef void chirp_fn(float *out, float start, float speed, float square);
+/* Band-limited, and silent above half the sample rate. */
+typedef void oscillate_fn(float *out, Wave wave, const Sweep *sweep);
+typedef void squares_fn(float *out, const Squares *squares);
+/* Uniform within ±gain. */
+typedef void noise_fn(float *out, uint32_t counter, float gain);
+
+/* ---- Resonators ---- */
+
+/* A bank of decaying sines, each the imaginary part of a phasor. Every array is aligned and has
+ * room for `count` rounded up to MAX_LANES. */
+typedef struct {
+    int count;
+    float *re, *im;
+    float *cycles, *decay; /* per frame; the level is multiplied by exp(-decay) */
+    float *cache;          /* MODE_CACHE_FLOATS for each of `capacity`, laid out by the kernel */
+    int capacity;
+} Modes;
+
+enum { MODE_CACHE_FLOATS = 2 * MAX_LANES + 4, MAX_MODES = 64 };
+
+/* Fills the cache for the frequencies times `pitch`. */
+typedef void tune_modes_fn(Modes *modes, float pitch);
+/* Moves the phasors by so many frames, either way. */
+typedef void skip_modes_fn(Modes *modes, float pitch, float frames);
+typedef void ring_modes_fn(float *out, Modes *modes);
+
+/* ---- Dispatch ---- */
+
+// clang-format off
+#define EACH_KERNEL(X) \
+    X(mix) X(curve) X(add) X(peak) X(hadamard) X(filter) X(convolve) X(gamble) X(read_cubic) \
+    X(read_sinc) X(chirp) X(oscillate) X(squares) X(noise) X(tune_modes) X(skip_modes) X(ring_modes)
+// clang-format on
+
+typedef struct {
+    const char *name;
+#define X(kernel) kernel##_fn *kernel; // NOLINT(bugprone-macro-parentheses)
+    EACH_KERNEL(X)
+#undef X
+} Kernels;
+
+/* The sets that this processor can run, fastest first; NULL past the last, which is "scalar". */
+const Kernels *kernels_at(size_t index);
+const Kernels *kernels_find(const char *name);
+
+/* Makes the calling thread treat denormals as zero, so that a dying tail costs no extra time. */
+void flush_denormals(void);

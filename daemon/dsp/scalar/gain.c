@@ -1,0 +1,51 @@
+#include <math.h>
+
+#include "daemon/dsp/kernel_set.h"
+
+void KERNEL(mix)(float *bus, const float *left, const float *right, const Fader *fader)
+{
+    for (int n = 0; n < BLOCK; n++) {
+        bus[n] += left[n] * (fader->gain[0] + (float)n * fader->slope[0]);
+        bus[BLOCK + n] += right[n] * (fader->gain[1] + (float)n * fader->slope[1]);
+    }
+}
+
+void KERNEL(curve)(float *out, const float *in, const Curve *curve)
+{
+    for (int n = 0; n < BLOCK; n++) {
+        float u = (float)clamp(curve->start + (float)n * curve->slope, 0, 1);
+        if (curve->bend == BEND_EXPONENTIAL)
+            u = expm1f(u * curve->exponent);
+        else if (curve->bend == BEND_SMOOTH)
+            u = u * u * (3 - 2 * u);
+        out[n] = in[n] * (curve->base + curve->scale * u);
+    }
+}
+
+void KERNEL(add)(float *out, const float *in, float gain)
+{
+    for (int n = 0; n < BLOCK; n++)
+        out[n] += in[n] * gain;
+}
+
+float KERNEL(peak)(const float *in)
+{
+    float peak = 0;
+    for (int n = 0; n < BLOCK; n++)
+        if (fabsf(in[n]) > peak || isnan(in[n]))
+            peak = fabsf(in[n]);
+    return peak;
+}
+
+void KERNEL(hadamard)(float *blocks)
+{
+    for (int span = BLOCK; span < 16 * BLOCK; span *= 2) {
+        for (int n = 0; n < 16 * BLOCK; n++) {
+            if (!(n & span)) {
+                const float other = blocks[n + span];
+                blocks[n + span] = (blocks[n] - other) * (float)M_SQRT1_2;
+                blocks[n] = (blocks[n] + other) * (float)M_SQRT1_2;
+            }
+        }
+    }
+}

@@ -1,0 +1,43 @@
+#include <string.h>
+
+#include "daemon/dsp/kernel_set.h"
+#include "daemon/dsp/random.h"
+
+void KERNEL(filter)(float *out, const float *in, Filter *filter, int count)
+{
+    for (int n = 0; n < count; n += FILTER_STEP) {
+        float result[FILTER_STEP + FILTER_MAX_ORDER] = {0};
+        for (int j = 0; j < FILTER_STEP + filter->order; j++) {
+            const float value = j < FILTER_STEP ? in[n + j] : filter->state[j - FILTER_STEP];
+            for (int row = 0; row < FILTER_STEP + filter->order; row++)
+                result[row] += value * filter->column[j][row];
+        }
+        memcpy(out + n, result, FILTER_STEP * sizeof(float));
+        memcpy(filter->state, result + FILTER_STEP, sizeof filter->state);
+    }
+}
+
+void KERNEL(convolve)(float *out, const float *in, const float *taps, int tap_count, int count)
+{
+    for (int n = 0; n < count; n++) {
+        float sum = 0;
+        for (int j = 0; j < tap_count; j++)
+            sum += taps[j] * in[n + j];
+        out[n] = sum;
+    }
+}
+
+void KERNEL(gamble)(float *out, const float *own, const float *neighbour, Chance *chance)
+{
+    const Chance odds = *chance;
+    for (int n = 0; n < BLOCK; n++) {
+        const uint32_t bits = random_bits(odds.counter + (uint32_t)n);
+        const bool averages = (int32_t)((bits << 16 | bits >> 16) >> 1) > odds.average_from;
+        const bool inverts = (int32_t)(bits >> 1) > odds.invert_from;
+        /* Looked up, since no processor can predict these branches. */
+        static const float signs[2][2][2] = {{{1, 1}, {1, -1}}, {{1, -1}, {1, -1}}};
+        const float partner = (const float[]){own[n], neighbour[n]}[averages];
+        out[n] = (own[n] + partner) * (0.5f * signs[odds.inverts_copies][averages][inverts]);
+    }
+    chance->counter += BLOCK;
+}

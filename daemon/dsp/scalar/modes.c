@@ -1,0 +1,48 @@
+/* The cache holds each mode's turn per frame. */
+#include <complex.h>
+#include <math.h>
+#include <string.h>
+
+#include "daemon/dsp/kernel_set.h"
+
+static double complex turn_over(const Modes *modes, int i, float pitch, double frames)
+{
+    return cexp(frames * (2 * M_PI * I * (modes->cycles[i] * pitch) - modes->decay[i]));
+}
+
+void KERNEL(tune_modes)(Modes *modes, float pitch)
+{
+    for (int i = 0; i < modes->count; i++) {
+        const double complex turn = turn_over(modes, i, pitch, 1);
+        memcpy(modes->cache + 4 * i, &turn, sizeof turn);
+    }
+}
+
+void KERNEL(skip_modes)(Modes *modes, float pitch, float frames)
+{
+    for (int i = 0; i < modes->count; i++) {
+        const double complex moved =
+            (modes->re[i] + I * modes->im[i]) * turn_over(modes, i, pitch, frames);
+        modes->re[i] = (float)creal(moved);
+        modes->im[i] = (float)cimag(moved);
+    }
+}
+
+void KERNEL(ring_modes)(float *out, Modes *modes)
+{
+    memset(out, 0, BLOCK * sizeof(float));
+    for (int i = 0; i < modes->count; i++) {
+        double turn[2];
+        memcpy(turn, modes->cache + 4 * i, sizeof turn);
+        double re = modes->re[i];
+        double im = modes->im[i];
+        for (int n = 0; n < BLOCK; n++) {
+            out[n] += (float)im;
+            const double next_re = re * turn[0] - im * turn[1];
+            im = re * turn[1] + im * turn[0];
+            re = next_re;
+        }
+        modes->re[i] = (float)re;
+        modes->im[i] = (float)im;
+    }
+}

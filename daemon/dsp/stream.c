@@ -1,0 +1,104 @@
+#include "daemon/dsp/stream.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "daemon/dsp/sinc.h"
+
+/* STREAM_SINC_DOWN keeps a block of the source, then a row of moments for each term. */
+enum { ROW = SINC_TAPS + BLOCK };
+
+static Position to_position(double samples)
+{
+    return (Position)(int64_t)(samples * 0x1p32);
+}
+
+int stream_floats(StreamKind kind, double max_step)
+{
+    if (kind == STREAM_SINC_DOWN)
+        return BLOCK + SINC_TERMS * ROW;
+    return round_up((int)(BLOCK * max_step) + BLOCK + SINC_TAPS + 3 * MAX_LANES, MAX_LANES);
+}
+
+void stream_init(Stream *stream, StreamKind kind, float *memory)
+{
+    *stream = (Stream){.kind = kind};
+    stream->samples = memory;
+}
+
+void stream_start(Stream *stream, int frames, double step)
+{
+    if (stream->kind == STREAM_SINC_DOWN) {
+        stream->next_frame = frames;
+        stream->position = BLOCK;
+        return;
+    }
+    /* The zeros that the memory came with stand for the time before the source. */
+    const Position early = (Position)frames * to_position(step);
+    const int lead = stream->kind == STREAM_CUBIC ? 1 : SINC_TAPS - 1;
+    stream->filled = round_up((int)(early >> 32) + 1 + lead, MAX_LANES);
+    stream->position = ((Position)(stream->filled - lead) << 32) - early;
+}
+
+/* The transpose of read_sinc: every sample is spread over the frames around it, through the
+ * moments of the samples that fall within each frame. So the work per sample is small, however
+ * large the step. */
+static void read_down(Stream *stream, const Kernels *kernels, float *out, double step,
+                      Source *source, void *context)
+{
+    float(*moments)[ROW] = (float(*)[ROW])(stream->samples + BLOCK);
+    const double frames_per_sample = 1 / step;
+    double at = stream->next_frame;
+    size_t index = (size_t)stream->position;
+    for (int frame = 0; frame < BLOCK; frame++) {
+        float sums[SINC_TERMS] = {0};
+        while (at < frame + 1) {
+            if (index == BLOCK) {
+                source(context, kernels, stream->samples);
+                index = 0;
+            }
+            const float m = (float)(frame + 0.5 - at);
+            float term = stream->samples[index++];
+#pragma GCC unroll 8
+            for (int d = 0; d < SINC_TERMS; d++, term *= m)
+                sums[d] += term;
+            at += frames_per_sample;
+        }
+        for (int d = 0; d < SINC_TERMS; d++)
+            moments[d][SINC_TAPS + frame] = sums[d];
+    }
+    stream->next_frame = at - BLOCK;
+    stream->position = index;
+
+    memset(out, 0, BLOCK * sizeof(float));
+    for (int d = 0; d < SINC_TERMS; d++) {
+        ALIGNED float part[BLOCK];
+        kernels->convolve(part, moments[d], sinc_terms[d], SINC_TAPS, BLOCK);
+        kernels->add(out, part, (float)frames_per_sample);
+        memcpy(moments[d], moments[d] + BLOCK, SINC_TAPS * sizeof(float));
+    }
+}
+
+void stream_read(Stream *stream, const Kernels *kernels, float *out, double step, Source *source,
+                 void *context)
+{
+    if (stream->kind == STREAM_SINC_DOWN) {
+        read_down(stream, kernels, out, step, source, context);
+        return;
+    }
+    const bool is_cubic = stream->kind == STREAM_CUBIC;
+    const Position stride = to_position(step);
+    /* Up to the next block's first frame, so that the position never passes what is filled. */
+    const int needed = (int)((stream->position + BLOCK * stride) >> 32) + (is_cubic ? 5 : SINC_TAPS);
+    if (needed > stream->filled) {
+        const int used = (int)(stream->position >> 32) & -MAX_LANES;
+        for (int i = used; used && i < stream->filled; i += MAX_LANES)
+            memcpy(stream->samples + i - used, stream->samples + i, ALIGNMENT);
+        stream->position -= (Position)used << 32;
+        for (stream->filled -= used; stream->filled < needed - used; stream->filled += BLOCK)
+            source(context, kernels, stream->samples + stream->filled);
+    }
+    (is_cubic ? kernels->read_cubic : kernels->read_sinc)(out, stream->samples, stream->position,
+                                                          stride);
+    stream->position += BLOCK * stride;
+}

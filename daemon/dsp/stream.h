@@ -1,0 +1,37 @@
+/* Plays a source that has a sample rate of its own. The step is the source's samples per frame.
+ * One thread at a time may use a Stream. */
+#pragma once
+
+#include "daemon/dsp/kernels.h"
+
+typedef enum {
+    /* Cheap and without delay, for a source with little near or above half of either rate. */
+    STREAM_CUBIC,
+    /* Band-limited, and 8 samples of the lower rate late, so that even the onset is. Between them
+     * these two cover steps up to 1, and from there on. */
+    STREAM_SINC_UP,
+    STREAM_SINC_DOWN,
+} StreamKind;
+
+/* Writes the source's next block. */
+typedef void Source(void *context, const Kernels *kernels, float *out);
+
+typedef struct {
+    StreamKind kind;
+    int filled;
+    Position position;
+    float *samples;
+    double next_frame; /* STREAM_SINC_DOWN: where the next sample falls, from the block's start */
+} Stream;
+
+int stream_floats(StreamKind kind, double max_step);
+
+/* `memory` is aligned, zeroed, and stream_floats long. */
+void stream_init(Stream *stream, StreamKind kind, float *memory);
+
+/* Before the first read: the source begins this many frames into the block. */
+void stream_start(Stream *stream, int frames, double step);
+
+/* `out` has room for MAX_LANES floats more than a block. */
+void stream_read(Stream *stream, const Kernels *kernels, float *out, double step, Source *source,
+                 void *context);

@@ -1,0 +1,82 @@
+#include "daemon/dsp/vector/vec.h"
+
+void KERNEL(mix)(float *bus, const float *left, const float *right, const Fader *fader)
+{
+    const Vec left_gain = splat(fader->gain[0]);
+    const Vec right_gain = splat(fader->gain[1]);
+    const Vec left_slope = splat(fader->slope[0]);
+    const Vec right_slope = splat(fader->slope[1]);
+    UNROLLED
+    for (int n = 0; n < BLOCK; n += LANES) {
+        const Vec frames = frames_from(n);
+        const Vec to_left = load(bus + n) + load(left + n) * (left_gain + frames * left_slope);
+        const Vec to_right =
+            load(bus + BLOCK + n) + load(right + n) * (right_gain + frames * right_slope);
+        store(bus + n, to_left);
+        store(bus + BLOCK + n, to_right);
+    }
+}
+
+void KERNEL(curve)(float *out, const float *in, const Curve *curve)
+{
+    const Curve c = *curve;
+    for (int n = 0; n < BLOCK; n += LANES) {
+        Vec u = within(c.start + frames_from(n) * c.slope, 0, 1);
+        if (c.bend == BEND_EXPONENTIAL)
+            u = exp_minus_one(u * c.exponent);
+        else if (c.bend == BEND_SMOOTH)
+            u = u * u * (3 - 2 * u);
+        store(out + n, load(in + n) * (c.base + c.scale * u));
+    }
+}
+
+void KERNEL(add)(float *out, const float *in, float gain)
+{
+    UNROLLED
+    for (int n = 0; n < BLOCK; n += LANES)
+        store(out + n, load(out + n) + load(in + n) * gain);
+}
+
+float KERNEL(peak)(const float *in)
+{
+    Vec peaks = {0};
+    Vec poison = {0}; /* the maximum of a NaN differs between processors; its sum does not */
+    UNROLLED
+    for (int n = 0; n < BLOCK; n += LANES) {
+        peaks = greater(peaks, magnitude(load(in + n)));
+        poison += load(in + n);
+    }
+    /* Without their signs, floats order as integers do, with NaN on top. */
+    const Mask bits = (Mask)magnitude(choose(poison == poison, peaks, poison)); // NOLINT(misc-*)
+    int32_t largest = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        largest = bits[lane] > largest ? bits[lane] : largest;
+    float peak = 0;
+    memcpy(&peak, &largest, sizeof peak);
+    return peak;
+}
+
+void KERNEL(hadamard)(float *blocks)
+{
+    for (int n = 0; n < BLOCK; n += LANES) {
+        Vec lines[16];
+        UNROLLED
+        for (int i = 0; i < 16; i++)
+            lines[i] = load(blocks + i * BLOCK + n) * 0.25f;
+        UNROLLED
+        for (int stage = 0; stage < 4; stage++) {
+            UNROLLED
+            for (int i = 0; i < 16; i++) {
+                const int other = i ^ 1 << stage;
+                if (i < other) {
+                    const Vec sum = lines[i] + lines[other];
+                    lines[other] = lines[i] - lines[other];
+                    lines[i] = sum;
+                }
+            }
+        }
+        UNROLLED
+        for (int i = 0; i < 16; i++)
+            store(blocks + i * BLOCK + n, lines[i]);
+    }
+}

@@ -1,0 +1,147 @@
+/* A vector of the compiler's widest kind, and the few operations that C has no operator for. */
+#pragma once
+
+#include <string.h>
+
+#include "daemon/dsp/kernel_set.h"
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#elif defined(__ARM_NEON)
+#include <arm_neon.h>
+#endif
+
+/* LANES is given only by a test, to run the widest layout on a narrower machine. */
+#if defined(LANES)
+#elif defined(__AVX512F__)
+#define LANES 16
+#define NATIVE(operation) _mm512_##operation##_ps
+#elif defined(__AVX2__)
+#define LANES 8
+#define NATIVE(operation) _mm256_##operation##_ps
+#elif defined(__SSE2__)
+#define LANES 4
+#define NATIVE(operation) _mm_##operation##_ps
+#elif defined(__ARM_NEON)
+#define LANES 4
+#define NATIVE(operation) v##operation##q_f32
+#endif
+
+enum { VECTORS = BLOCK / LANES };
+
+typedef float Vec __attribute__((vector_size(LANES * 4)));
+typedef int32_t Mask __attribute__((vector_size(LANES * 4)));
+typedef uint32_t Bits __attribute__((vector_size(LANES * 4)));
+typedef float LooseVec __attribute__((vector_size(LANES * 4), aligned(4)));
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+
+INLINE Vec load(const float *from)
+{
+    return *(const LooseVec *)from;
+}
+
+INLINE void store(float *to, Vec value)
+{
+    *(LooseVec *)to = value;
+}
+
+INLINE Vec splat(float value)
+{
+    return value - (Vec){0};
+}
+
+/* n, n + 1, n + 2, … for n within a block. */
+INLINE Vec frames_from(int n)
+{
+#define EIGHT(n) (n), (n) + 1, (n) + 2, (n) + 3, (n) + 4, (n) + 5, (n) + 6, (n) + 7
+    static const ALIGNED float frames[BLOCK] = {EIGHT(0),  EIGHT(8),  EIGHT(16), EIGHT(24),
+                                                EIGHT(32), EIGHT(40), EIGHT(48), EIGHT(56)};
+#undef EIGHT
+    return load(frames + n);
+}
+
+INLINE Vec choose(Mask condition, Vec yes, Vec no)
+{
+#if defined(NATIVE) && LANES == 8
+    return _mm256_blendv_ps(no, yes, (Vec)condition);
+#else
+    return (Vec)((condition & (Mask)yes) | (~condition & (Mask)no));
+#endif
+}
+
+INLINE Vec lesser(Vec a, Vec b)
+{
+#ifdef NATIVE
+    return NATIVE(min)(a, b);
+#else
+    return choose(a < b, a, b);
+#endif
+}
+
+INLINE Vec greater(Vec a, Vec b)
+{
+#ifdef NATIVE
+    return NATIVE(max)(a, b);
+#else
+    return choose(a > b, a, b);
+#endif
+}
+
+INLINE Vec within(Vec value, float low, float high)
+{
+    return lesser(greater(value, splat(low)), splat(high));
+}
+
+INLINE Vec magnitude(Vec value)
+{
+    return (Vec)((Mask)value & INT32_MAX);
+}
+
+/* Adding this leaves no room for a fraction, and the nearest whole number in the low bits. */
+#define ROUNDER 0x1.8p23f
+
+INLINE Vec nearest(Vec value)
+{
+#if defined(NATIVE) && LANES == 8
+    return _mm256_round_ps(value, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+#elif defined(NATIVE) && defined(__aarch64__)
+    return vrndnq_f32(value);
+#else
+    return (value + ROUNDER) - ROUNDER;
+#endif
+}
+
+/* Negates the lanes where `whole` is odd. */
+INLINE Vec negate_if_odd(Vec value, Vec whole)
+{
+    return (Vec)((Bits)value ^ (Bits)(whole + ROUNDER) << 31);
+}
+
+/* sin(2 pi cycles), to float precision. */
+INLINE Vec sine(Vec cycles)
+{
+    const Vec halves = nearest(cycles * 2);
+    const Vec x = cycles * 2 - halves;
+    const Vec x2 = x * x;
+    const Vec high = (-0.007000418f * x2 + 0.08203117f) * x2 - 0.5992474f;
+    return negate_if_odd(x * (((high * x2 + 2.5501628f) * x2 - 5.1677127f) * x2 + 3.14159265f),
+                         halves);
+}
+
+/* e^x - 1, precise near 0 too, for x within ±80. */
+INLINE Vec exp_minus_one(Vec x)
+{
+    const Vec octaves = nearest(x * 1.44269504f);
+    const Vec r = x - octaves * 0.69314718f;
+    const Vec high = (r * (1.0f / 720) + 1.0f / 120) * r + 1.0f / 24;
+    const Vec fraction = ((high * r + 1.0f / 6) * r + 0.5f) * r * r + r;
+    const Vec power = (Vec)(((Bits)(octaves + ROUNDER) + 127) << 23);
+    return power * fraction + (power - 1);
+}
+
+INLINE Bits counters_from(uint32_t counter)
+{
+    return (Bits) __builtin_convertvector(frames_from(0), Mask) + counter;
+}

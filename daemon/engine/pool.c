@@ -1,0 +1,140 @@
+#include "daemon/engine/pool.h"
+
+#include "daemon/base/memory.h"
+
+bool pool_init(Pool *pool, int limit, VoiceEnded *ended, void *context)
+{
+    const int capacity = round_up(2 * limit + BLOCK, BLOCK);
+    *pool = (Pool){.voices = allocate_mapped((size_t)capacity * sizeof(Voice *)),
+                   .quietness = allocate_mapped((size_t)capacity * sizeof(float)),
+                   .limit = limit,
+                   .capacity = capacity,
+                   .ended = ended,
+                   .context = context};
+    return pool->voices && pool->quietness;
+}
+
+void pool_destroy(Pool *pool)
+{
+    free((void *)pool->voices);
+    free(pool->quietness);
+}
+
+static float quietness_of(const Voice *voice)
+{
+    return voice->is_leaving ? 0 : 1 / (voice->loudness + 1e-20f);
+}
+
+static void cut(Pool *pool, int index, int delay)
+{
+    pool->leaving += !pool->voices[index]->is_leaving;
+    pool->quietness[index] = 0;
+    voice_cut(pool->voices[index], delay);
+}
+
+/* A voice that is cut on its own first frame need not be heard at all. */
+static void silence(Pool *pool, int index, int delay)
+{
+    Voice *voice = pool->voices[index];
+    if (voice->age + delay > 0) {
+        cut(pool, index, delay);
+        return;
+    }
+    pool->leaving -= voice->is_leaving;
+    const size_t later = (size_t)(--pool->count - index);
+    memmove((void *)(pool->voices + index), (void *)(pool->voices + index + 1), later * sizeof(Voice *));
+    memmove(pool->quietness + index, pool->quietness + index + 1, later * sizeof(float));
+    pool->quietness[pool->count] = 0;
+    pool->ended(pool->context, voice);
+}
+
+static int find_quietest(const Pool *pool, const Kernels *kernels)
+{
+    float most = 0;
+    int index = 0;
+    for (int first = 0; first < pool->count; first += BLOCK) {
+        const float quietness = kernels->peak(pool->quietness + first);
+        if (quietness > most) {
+            most = quietness;
+            index = first;
+        }
+    }
+    while (pool->quietness[index] < most)
+        index++;
+    return index;
+}
+
+Admission pool_add(Pool *pool, const Kernels *kernels, Voice *voice, int delay)
+{
+    if (pool->count == pool->capacity)
+        return POOL_FULL;
+    if (voice->is_storm)
+        pool_release(pool, STORM_ID, delay, (float)(voice->gains[GAIN_ATTACK].end / voice->rate_hz));
+    if (voice->choke && !voice->is_layer)
+        for (int i = pool->count - 1; i >= 0; i--)
+            if (pool->quietness[i] > 0 && pool->voices[i]->choke == voice->choke)
+                silence(pool, i, delay);
+    const bool steals = pool->count - pool->leaving >= pool->limit;
+    if (steals)
+        silence(pool, find_quietest(pool, kernels), delay);
+    voice->age = -delay;
+    pool->quietness[pool->count] = quietness_of(voice);
+    pool->voices[pool->count++] = voice;
+    return steals ? POOL_STOLE : POOL_ADDED;
+}
+
+void pool_cut_all(Pool *pool, int delay)
+{
+    for (int i = pool->count - 1; i >= 0; i--)
+        silence(pool, i, delay);
+}
+
+static bool answers_to(const Voice *voice, int id)
+{
+    return id == STORM_ID ? voice->is_storm : id && voice->id == id;
+}
+
+void pool_release(Pool *pool, int id, int delay, float seconds)
+{
+    for (int i = 0; i < pool->count; i++)
+        if (answers_to(pool->voices[i], id))
+            voice_release(pool->voices[i], delay, seconds);
+}
+
+void pool_glide(Pool *pool, int id, int delay, const Glide *glide)
+{
+    for (int i = 0; i < pool->count; i++)
+        if (answers_to(pool->voices[i], id))
+            voice_glide(pool->voices[i], delay, glide);
+}
+
+bool pool_render(Pool *pool, const Kernels *kernels, float *buses, float *room)
+{
+    ALIGNED float scratch[SCRATCH_FLOATS];
+    Voice **voices = pool->voices;
+    const int count = pool->count;
+    bool any_send = false;
+    int kept = 0;
+    for (int i = 0; i < count; i++) {
+        Voice *voice = voices[i];
+        const float *signal = voice->render(voice, kernels, scratch);
+        float *bus = buses + voice->bus * 2 * BLOCK;
+        any_send |= voice->send > 0;
+        if (voice->plain_blocks > 0) {
+            voice_mix_plain(voice, kernels, signal, bus, room);
+        } else {
+            pool->leaving -= voice->is_leaving;
+            if (!voice_mix(voice, kernels, signal, scratch, bus, room)) {
+                pool->ended(pool->context, voice);
+                continue;
+            }
+            pool->leaving += voice->is_leaving;
+            pool->quietness[i] = quietness_of(voice);
+        }
+        pool->quietness[kept] = pool->quietness[i];
+        voices[kept++] = voice;
+    }
+    memset(pool->quietness + kept, 0, (size_t)(count - kept) * sizeof(float));
+    pool->count = kept;
+    return any_send;
+}

@@ -1,0 +1,36 @@
+/* The voices that are sounding. The control thread makes and destroys the pool; the rest is for the
+ * audio thread. */
+#pragma once
+
+#include "daemon/voices/voice.h"
+
+typedef void VoiceEnded(void *context, Voice *voice);
+
+typedef struct {
+    Voice **voices;   /* oldest first */
+    float *quietness; /* 1 / loudness of each; 0 for those that are leaving, and past the end */
+    int count;
+    int leaving;
+    int limit;    /* of those that are not leaving */
+    int capacity; /* leaves room for stolen voices to fade */
+    VoiceEnded *ended;
+    void *context;
+} Pool;
+
+bool pool_init(Pool *pool, int limit, VoiceEnded *ended, void *context);
+void pool_destroy(Pool *pool);
+
+typedef enum { POOL_ADDED, POOL_STOLE, POOL_FULL } Admission;
+
+/* Starts the voice `delay` frames into the next block, choking and stealing as needed. With
+ * POOL_FULL nothing has changed. */
+Admission pool_add(Pool *pool, const Kernels *kernels, Voice *voice, int delay);
+
+void pool_cut_all(Pool *pool, int delay);
+
+/* `id` may be STORM_ID. */
+void pool_release(Pool *pool, int id, int delay, float seconds);
+void pool_glide(Pool *pool, int id, int delay, const Glide *glide);
+
+/* Adds a block of every voice to its bus, and to `room`. Returns whether any has a send. */
+bool pool_render(Pool *pool, const Kernels *kernels, float *buses, float *room);

@@ -1,0 +1,191 @@
+/* Sixteen delay lines. The send first passes three short sets of them, stirred after each, which
+ * turns one click into thousands; then it circles through a long set. No stage has a loop short
+ * enough to ring at a pitch. */
+#include "daemon/engine/room.h"
+
+#include <math.h>
+
+#include "daemon/base/memory.h"
+#include "daemon/dsp/delay.h"
+#include "daemon/dsp/filter.h"
+#include "daemon/dsp/random.h"
+#include "daemon/voices/ramp.h"
+
+enum { LINES = 16, STAGES = 4, TANK = STAGES - 1 };
+
+static const double stage_seconds[STAGES][2] = {
+    {0.0015, 0.009}, {0.0015, 0.019}, {0.0015, 0.037}, {0.043, 0.151}};
+
+struct Room {
+    Filter losses[LINES];
+    Delay delays[STAGES][LINES];
+    float signs[STAGES][LINES];
+    double rate_hz;
+    float seconds, damping;
+    bool is_tuned;
+    bool is_awake;
+    float loudest;
+    double quiet_frames;
+    Ramp hush; /* in frames from the next block */
+    size_t floats;
+    ALIGNED float memory[];
+};
+
+static uint32_t lot(int stage, int line, uint32_t use)
+{
+    return random_sequence((uint32_t)(stage * LINES + line), use);
+}
+
+/* Each line falls at random within its own slice of the range, so no two are related. */
+static int line_frames(int stage, int line, double rate_hz)
+{
+    const double *range = stage_seconds[stage];
+    const double u = (line + random_unit(lot(stage, line, 0))) / LINES;
+    const double seconds =
+        stage == TANK ? range[0] * pow(range[1] / range[0], u) : range[0] + u * (range[1] - range[0]);
+    return (int)fmax(seconds * rate_hz, BLOCK);
+}
+
+static void fall_asleep(Room *room)
+{
+    memset(room->memory, 0, room->floats * sizeof(float));
+    for (int line = 0; line < LINES; line++)
+        memset(room->losses[line].state, 0, sizeof room->losses[line].state);
+    room->is_awake = false;
+    room->loudest = 0;
+    room->hush = ramp_resting(1);
+}
+
+Room *room_new(double rate_hz)
+{
+    size_t floats = 0;
+    for (int i = 0; i < STAGES * LINES; i++)
+        floats += (size_t)delay_floats(line_frames(i / LINES, i % LINES, rate_hz));
+    Room *room = allocate_mapped(sizeof(Room) + floats * sizeof(float));
+    if (!room)
+        return NULL;
+    room->rate_hz = rate_hz;
+    room->floats = floats;
+    room->seconds = 1;
+    float *memory = room->memory;
+    for (int stage = 0; stage < STAGES; stage++) {
+        for (int line = 0; line < LINES; line++) {
+            /* Shuffled, or each stage would add its delays to the same ones of the last. */
+            const int frames = line_frames(stage, (line * (3 + 2 * stage) + stage) % LINES, rate_hz);
+            delay_init(&room->delays[stage][line], memory, frames);
+            memory += delay_floats(frames);
+            room->signs[stage][line] = random_bits(lot(stage, line, 1)) % 2 ? 1.0f : -1.0f;
+        }
+    }
+    fall_asleep(room);
+    return room;
+}
+
+void room_free(Room *room)
+{
+    free(room);
+}
+
+void room_set_seconds(Room *room, float seconds)
+{
+    room->seconds = seconds;
+    room->is_tuned = false;
+}
+
+void room_set_damping(Room *room, float damping)
+{
+    room->damping = damping;
+    room->is_tuned = false;
+}
+
+void room_hush(Room *room, int delay)
+{
+    if (room->is_awake && room->hush.to > 0)
+        room->hush = ramp_smooth(delay, 0.012 * room->rate_hz, 1, 0);
+}
+
+bool room_is_awake(const Room *room)
+{
+    return room->is_awake;
+}
+
+static void tune(Room *room)
+{
+    const double treble_seconds = room->seconds * pow(0.12, room->damping);
+    for (int line = 0; line < LINES; line++) {
+        const double trip_seconds = room->delays[TANK][line].length / room->rate_hz;
+        const double bass = pow(0.001, trip_seconds / room->seconds);
+        const double treble = pow(0.001, trip_seconds / treble_seconds);
+        /* The shelf's middle stays at 6 kHz however deep it is. */
+        const double corner = corner_at(6000 / room->rate_hz) * sqrt(fmax(treble / bass, 0.05));
+        filter_design(&room->losses[line], &(Cascade){{section_shelf(corner, bass, treble)}, 1,
+                                                      room->signs[TANK][line]});
+    }
+    room->is_tuned = true;
+}
+
+static void diffuse(Room *room, const Kernels *kernels, const float *send, float lines[][BLOCK])
+{
+    for (int line = 0; line < LINES; line++) {
+        memset(lines[line], 0, sizeof lines[line]);
+        if (send)
+            kernels->add(lines[line], send + line % 2 * BLOCK, 0.35f);
+    }
+    for (int stage = 0; stage < TANK; stage++) {
+        for (int line = 0; line < LINES; line++) {
+            const float *oldest = NULL;
+            float *newest = delay_advance(&room->delays[stage][line], &oldest);
+            ALIGNED float delayed[BLOCK] = {0};
+            kernels->add(delayed, oldest, room->signs[stage][line]);
+            memcpy(newest, lines[line], sizeof delayed);
+            memcpy(lines[line], delayed, sizeof delayed);
+        }
+        kernels->hadamard(lines[0]);
+    }
+}
+
+/* Leaves in `wet` two of the stirred lines, which have nothing in common. */
+static void circle(Room *room, const Kernels *kernels, float input[][BLOCK], float wet[][BLOCK])
+{
+    ALIGNED float lines[LINES][BLOCK];
+    float *newest[LINES];
+    for (int line = 0; line < LINES; line++) {
+        const float *oldest = NULL;
+        newest[line] = delay_advance(&room->delays[TANK][line], &oldest);
+        kernels->filter(lines[line], oldest, &room->losses[line], BLOCK);
+    }
+    kernels->hadamard(lines[0]);
+    for (int line = 0; line < LINES; line++) {
+        kernels->add(lines[line], input[line], 1);
+        memcpy(newest[line], lines[line], sizeof lines[line]);
+    }
+    memcpy(wet[0], lines[5], sizeof lines[0]);
+    memcpy(wet[1], lines[10], sizeof lines[0]);
+}
+
+void room_run(Room *room, const Kernels *kernels, const float *send, float *bus)
+{
+    room->is_awake |= send != NULL;
+    if (!room->is_awake)
+        return;
+    if (!room->is_tuned)
+        tune(room);
+    ALIGNED float diffused[LINES][BLOCK];
+    ALIGNED float wet[2][BLOCK];
+    diffuse(room, kernels, send, diffused);
+    circle(room, kernels, diffused, wet);
+
+    const float peak = fmaxf(kernels->peak(wet[0]), kernels->peak(wet[1]));
+    room->loudest = fmaxf(room->loudest, peak);
+    room->quiet_frames = send || peak > room->loudest * 3e-5f ? 0 : room->quiet_frames + BLOCK;
+    for (int side = 0; side < 2; side++) {
+        if (room->hush.to == 0)
+            ramp_apply(&room->hush, kernels, wet[side], wet[side], 0);
+        kernels->add(bus + side * BLOCK, wet[side], 1.6f);
+    }
+    room->hush.start -= BLOCK;
+    room->hush.end -= BLOCK;
+    if ((room->hush.to == 0 && room->hush.end <= 0) ||
+        room->quiet_frames > stage_seconds[TANK][1] * room->rate_hz)
+        fall_asleep(room);
+}

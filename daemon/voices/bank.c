@@ -1,0 +1,112 @@
+#include "daemon/voices/bank.h"
+
+/* Far enough below the 90 dB that end a voice that a mode leaves unnoticed. */
+#define INAUDIBLE 3e-6
+
+double mallet_weight(double hz, double contact_seconds)
+{
+    const double x = hz * contact_seconds / 0.75;
+    return 1 / (1 + x * x);
+}
+
+static double level_of(const Partial *partial)
+{
+    return sqrt(partial->re * partial->re + partial->im * partial->im);
+}
+
+double partials_total_level(const Partial *partials, int count)
+{
+    double total = 0;
+    for (int i = 0; i < count; i++)
+        total += level_of(&partials[i]);
+    return total;
+}
+
+static double life_seconds(const Partial *partial, double total_level)
+{
+    return partial->ring_seconds * log(level_of(partial) / (total_level * INAUDIBLE)) / LN_60_DB;
+}
+
+int partials_prune(Partial *partials, int count, double rate_hz, double top_pitch)
+{
+    /* The same limit at every common rate, so that the sound is too. */
+    const double top_hz = fmin(0.45 * rate_hz, 19800) / top_pitch;
+    int kept = 0;
+    for (int i = 0; i < count; i++)
+        if (partials[i].hz < top_hz && level_of(&partials[i]) > 0)
+            partials[kept++] = partials[i];
+
+    const double total_level = partials_total_level(partials, kept);
+    double lives[MAX_MODES];
+    count = 0;
+    for (int i = 0; i < kept; i++) {
+        const Partial partial = partials[i];
+        const double life = life_seconds(&partial, total_level);
+        if (life <= 0)
+            continue;
+        int at = count++;
+        for (; at > 0 && lives[at - 1] < life; at--) {
+            partials[at] = partials[at - 1];
+            lives[at] = lives[at - 1];
+        }
+        partials[at] = partial;
+        lives[at] = life;
+    }
+    return count;
+}
+
+double partial_side_gain(const Partial *partial, int side)
+{
+    if (side < 0)
+        return 1;
+    float gains[2];
+    pan_gains(partial->pan, gains);
+    return gains[side] * M_SQRT2;
+}
+
+int bank_floats(int count)
+{
+    return (5 + MODE_CACHE_FLOATS) * round_up(count, MAX_LANES);
+}
+
+void bank_init(Bank *bank, float *memory, const Partial *partials, int count, double gain, int side,
+               const Hit *hit)
+{
+    const int size = round_up(count, MAX_LANES);
+    Modes *modes = &bank->modes;
+    *modes = (Modes){.count = count, .capacity = size};
+    modes->cycles = memory;
+    modes->decay = memory + size;
+    bank->last_frames = memory + 2 * size;
+    modes->re = memory + 3 * size;
+    modes->im = memory + 4 * size;
+    modes->cache = memory + 5 * size;
+    const double total_level = partials_total_level(partials, count);
+    for (int i = 0; i < count; i++) {
+        const Partial *partial = &partials[i];
+        const double level = gain * partial_side_gain(partial, side);
+        modes->re[i] = (float)(partial->re * level);
+        modes->im[i] = (float)(partial->im * level);
+        modes->cycles[i] = (float)(partial->hz / hit->rate_hz);
+        modes->decay[i] = (float)(LN_60_DB / (partial->ring_seconds * hit->rate_hz));
+        bank->last_frames[i] = (float)(life_seconds(partial, total_level) * hit->rate_hz);
+    }
+    bank->pitch = 1;
+    hit->kernels->tune_modes(modes, 1);
+}
+
+void bank_render(Bank *bank, const Kernels *kernels, float *out, double age, float pitch)
+{
+    Modes *modes = &bank->modes;
+    if (!bank->has_started) {
+        bank->has_started = true;
+        kernels->skip_modes(modes, pitch, (float)age);
+    }
+    while (modes->count && age > bank->last_frames[modes->count - 1])
+        modes->count--;
+    if (pitch != bank->pitch) {
+        bank->pitch = pitch;
+        kernels->tune_modes(modes, pitch);
+    }
+    kernels->ring_modes(out, modes);
+}

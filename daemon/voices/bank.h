@@ -1,0 +1,42 @@
+/* A struck object's partials, as a bank of resonators that lets each one go once it is inaudible.
+ * The control thread makes a bank, and the audio thread renders it. */
+#pragma once
+
+#include "daemon/voices/instrument.h"
+
+typedef struct {
+    double hz;
+    double re, im;       /* its phasor: with im 0 it starts as a sine at level re */
+    double ring_seconds; /* to fall 60 dB */
+    double pan;
+} Partial;
+
+typedef struct {
+    Modes modes;
+    float *last_frames; /* each mode's life; the longest comes first */
+    float pitch;
+    bool has_started;
+} Bank;
+
+/* The weight that a mallet gives a partial: the spectrum of its half-sine push, without the nulls
+ * that would silence a partial by accident. */
+double mallet_weight(double hz, double contact_seconds);
+
+/* Removes the partials that `top_pitch` would take near half the rate, or that cannot be heard,
+ * and sorts the others by how long they last. Returns how many are left. */
+int partials_prune(Partial *partials, int count, double rate_hz, double top_pitch);
+
+double partials_total_level(const Partial *partials, int count);
+
+int bank_floats(int count);
+
+/* `memory` is aligned, zeroed, and bank_floats long. `side` is 0 or 1 for one side of a stereo
+ * voice, and otherwise -1. */
+void bank_init(Bank *bank, float *memory, const Partial *partials, int count, double gain, int side,
+               const Hit *hit);
+
+/* `age` is the block's start in frames since the phasors' time, for the first within a block of it. */
+void bank_render(Bank *bank, const Kernels *kernels, float *out, double age, float pitch);
+
+/* A partial's gain on one side; 1 in the middle, as for a mono voice. */
+double partial_side_gain(const Partial *partial, int side);

@@ -1,0 +1,178 @@
+/* Bells and bars: inharmonic partials, either summed as sines or rung by a burst of noise. */
+#include <complex.h>
+#include <string.h>
+
+#include "daemon/dsp/noise.h"
+#include "daemon/voices/bank.h"
+#include "protocol/bounds.h"
+
+typedef enum { SHAPE_CHURCH, SHAPE_RANDOM, SHAPE_BAR, SHAPE_MARIMBA } Shape;
+
+/* Ratio, level and ring. No bell is quite round, so its partials come in pairs that beat. */
+static const double church[][3] = {
+    {0.5, 0.55, 1},     {0.5009, 0.2, 0.95}, {1, 0.6, 0.7},       {1.0016, 0.25, 0.66},
+    {1.19, 0.8, 0.55},  {1.1922, 0.3, 0.5},  {1.5, 0.3, 0.4},     {1.5027, 0.12, 0.37},
+    {2, 1, 0.42},       {2.0031, 0.35, 0.4}, {2.51, 0.35, 0.25},  {2.5146, 0.14, 0.23},
+    {2.66, 0.3, 0.22},  {2.6653, 0.12, 0.2}, {3.01, 0.55, 0.2},   {3.0152, 0.2, 0.18},
+    {4.1, 0.4, 0.13},   {4.1078, 0.16, 0.12},
+};
+static const double bar[][3] = {
+    {1, 1, 1}, {2.757, 0.7, 0.55}, {5.404, 0.5, 0.3}, {8.933, 0.35, 0.18}, {13.344, 0.25, 0.11}};
+static const double marimba[][3] = {{1, 1, 1}, {3.99, 0.5, 0.3}, {10.65, 0.3, 0.1}};
+
+typedef struct {
+    Voice voice;
+    Bank banks[2];
+    /* While a burst lasts, the sound is read from `onsets`, which reach a block to either side. */
+    int onset_frames;
+    float *onsets[2];
+    ALIGNED float memory[];
+} Bell;
+
+static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    Bell *bell = (Bell *)voice;
+    for (int side = 0; side <= voice->is_stereo; side++) {
+        float *out = scratch + side * BLOCK;
+        if (bell->onset_frames && voice->age < bell->onset_frames)
+            memcpy(out, bell->onsets[side] + (int)voice->age, BLOCK * sizeof(float));
+        else
+            bank_render(&bell->banks[side], kernels, out, voice->age - bell->onset_frames, 1);
+    }
+    return scratch;
+}
+
+static int list_shape(double rows[MAX_PARTIALS][3], const Hit *hit)
+{
+    const int shape = (int)hit_number(hit, KEY_SHAPE);
+    if (shape == CHOICE_BY_NAME) {
+        for (size_t i = 0; i < hit->value_count; i++)
+            rows[i / 3][i % 3] = hit->values[i].number;
+        return (int)hit->value_count / 3;
+    }
+    if (shape == SHAPE_RANDOM) {
+        uint32_t counter = hit_random(hit, 0);
+        const int count = (int)hit_number(hit, KEY_PARTIALS);
+        for (int i = 0; i < count; i++) {
+            rows[i][0] = 1 + 11 * random_unit(counter++);
+            rows[i][1] = 0.3 + 0.7 * random_unit(counter++);
+            rows[i][2] = i ? (1 + 2 * random_unit(counter++)) / 3 : 1;
+        }
+        return count;
+    }
+    static const struct {
+        const void *rows;
+        size_t bytes;
+    } shapes[] = {[SHAPE_CHURCH] = {church, sizeof church},
+                  [SHAPE_BAR] = {bar, sizeof bar},
+                  [SHAPE_MARIMBA] = {marimba, sizeof marimba}};
+    memcpy(rows, shapes[shape].rows, shapes[shape].bytes);
+    return (int)(shapes[shape].bytes / sizeof rows[0]);
+}
+
+static int list_partials(Partial *partials, const Hit *hit)
+{
+    double rows[MAX_PARTIALS][3] = {0};
+    const int count = list_shape(rows, hit);
+    const double softness =
+        1 - hit_number(hit, KEY_HARD) * (0.4 + 0.6 * hit_number(hit, KEY_VELOCITY));
+    for (int i = 0; i < count; i++) {
+        const double hz = rows[i][0] * hit_number(hit, KEY_FREQ);
+        /* Alternately left and right, further out each time. */
+        const double place = count > 1 ? (i % 2 ? 1 : -1) * (i / 2 + 1.0) / (count / 2) : 0; // NOLINT
+        partials[i] = (Partial){
+            .hz = hz,
+            .re = rows[i][1] * mallet_weight(hz, 0.004 * softness * softness),
+            .ring_seconds = fmax(rows[i][2] * hit_number(hit, KEY_DECAY), 0.005),
+            .pan = (i < count / 2 * 2 ? place : 0) * hit_number(hit, KEY_SPREAD),
+        };
+    }
+    return partials_prune(partials, count, hit->rate_hz, 1);
+}
+
+/* The burst has a rate of its own, so that it strikes the same at every server's. */
+#define BURST_RATE_HZ 48000.0
+enum { MAX_BURST_SAMPLES = 2400 + BLOCK };
+
+static int make_burst(float *burst, const Hit *hit)
+{
+    const int count = (int)clamp(hit_number(hit, KEY_BURST) * BURST_RATE_HZ, 1, 2400);
+    Noise noise = {0};
+    noise_init(&noise, COLOR_PINK, hit_random(hit, 1), BURST_RATE_HZ);
+    for (int n = 0; n < count; n += BLOCK)
+        noise_render(&noise, hit->kernels, burst + n, 0);
+    return count;
+}
+
+/* Adds the resonator's answer to the onsets, and leaves its phasor as it is when the burst ends. */
+static void ring_onset(Bell *bell, Partial *partial, const float *burst, int count, double rate_hz)
+{
+    const double complex s = 2 * M_PI * I * partial->hz - LN_60_DB / partial->ring_seconds;
+    const double complex per_frame = cexp(s / rate_hz);
+    const double complex back_per_sample = cexp(-s / BURST_RATE_HZ);
+    const double gains[2] = {partial_side_gain(partial, bell->voice.is_stereo ? 0 : -1),
+                             partial_side_gain(partial, 1)};
+    double complex struck = 0; /* by the burst so far, as if all at time 0 */
+    double complex back = partial->re;
+    double complex turn = 1;
+    for (int n = 0, k = 0; n < bell->onset_frames + BLOCK; n++) {
+        for (; k < count && k * rate_hz <= n * BURST_RATE_HZ; k++) {
+            struck += burst[k] * back;
+            back *= back_per_sample;
+        }
+        const double complex phasor = struck * turn;
+        for (int side = 0; side <= bell->voice.is_stereo; side++)
+            bell->onsets[side][n] += (float)(cimag(phasor) * gains[side]);
+        if (n == bell->onset_frames) {
+            partial->re = creal(phasor);
+            partial->im = cimag(phasor);
+        }
+        turn *= per_frame;
+    }
+}
+
+/* Returns the gain that brings the peak near 1, which the onsets have had already. */
+static double strike(Bell *bell, Partial *partials, int *count, const Hit *hit)
+{
+    ALIGNED float burst[MAX_BURST_SAMPLES];
+    const int burst_count = make_burst(burst, hit);
+    for (int i = 0; i < *count; i++)
+        ring_onset(bell, &partials[i], burst, burst_count, hit->rate_hz);
+    *count = partials_prune(partials, *count, hit->rate_hz, 1);
+
+    const int frames = bell->onset_frames + BLOCK;
+    double peak = partials_total_level(partials, *count) / 1.2 + 1e-20;
+    for (int side = 0; side <= bell->voice.is_stereo; side++)
+        for (int n = 0; n < frames; n++)
+            peak = fmax(peak, fabsf(bell->onsets[side][n]));
+    for (int side = 0; side <= bell->voice.is_stereo; side++)
+        for (int n = 0; n < frames; n++)
+            bell->onsets[side][n] /= (float)peak;
+    return 1 / peak;
+}
+
+Voice *bell_create(const Hit *hit)
+{
+    Partial partials[MAX_PARTIALS];
+    int count = list_partials(partials, hit);
+    const int sides = hit_number(hit, KEY_SPREAD) > 0 ? 2 : 1;
+    const int onset_frames = (int)ceil(hit_number(hit, KEY_BURST) * hit->rate_hz);
+    const int bank_size = bank_floats(count);
+    const int side_size = bank_size + (onset_frames ? round_up(onset_frames + 2 * BLOCK, BLOCK) : 0);
+    Bell *bell = voice_allocate(hit, sizeof(Bell) + (size_t)(sides * side_size) * sizeof(float), render);
+    if (!bell)
+        return NULL;
+    bell->voice.is_stereo = sides == 2;
+    bell->voice.window_frames = fmin(2 * hit->rate_hz / hit_number(hit, KEY_FREQ), 0.05 * hit->rate_hz);
+    bell->onset_frames = onset_frames;
+    for (int side = 0; onset_frames && side < sides; side++)
+        bell->onsets[side] = bell->memory + side * side_size + bank_size + BLOCK;
+
+    /* Many partials never all peak at once. */
+    const double gain = onset_frames ? strike(bell, partials, &count, hit)
+                                     : (count > 2 ? 1.2 : 1) / partials_total_level(partials, count);
+    for (int side = 0; side < sides; side++)
+        bank_init(&bell->banks[side], bell->memory + side * side_size, partials, count, gain,
+                  sides == 2 ? side : -1, hit);
+    return &bell->voice;
+}

@@ -1,0 +1,93 @@
+/* The swept drum: an oscillator whose pitch follows the release down. Its phase is the exact
+ * integral of that pitch, kept in double precision from block to block. */
+#include "daemon/dsp/noise.h"
+#include "daemon/voices/instrument.h"
+
+typedef struct {
+    Voice voice;
+    double phase;
+    double speed; /* cycles per frame, before the sweep */
+    double sweep;
+    double sweep_start;
+    double per_sweep_frame; /* 1 / the release's length */
+    float curve;            /* 0 if straight */
+    Wave wave;
+    bool is_plain_sine;
+    float noise_level;
+    Noise noise[]; /* only with a noise_level */
+} Drum;
+
+static void advance(Drum *drum, double cycles)
+{
+    drum->phase += cycles;
+    drum->phase -= (double)(int)drum->phase;
+}
+
+static void render_any(Drum *drum, const Kernels *kernels, float *out)
+{
+    const double speed = drum->speed * voice_pitch(&drum->voice);
+    const double since = drum->voice.age - drum->sweep_start;
+    const double knee = clamp(-since, 0, BLOCK);
+    const double swept = BLOCK - knee;
+    const double done = since > 0 ? since * drum->per_sweep_frame : 0;
+    const double loss = speed * drum->sweep;
+    double linear = -loss * done;
+    double square = -loss * drum->per_sweep_frame / 2;
+    double scale = 0;
+    const double exponent = drum->curve * drum->per_sweep_frame;
+    if (drum->curve != 0) {
+        linear = loss / expm1((double)drum->curve);
+        square = 0;
+        scale = -linear * exp(drum->curve * done) / exponent;
+    }
+    kernels->oscillate(out, drum->wave,
+                       &(Sweep){(float)drum->phase, (float)speed, (float)knee, (float)linear,
+                                (float)square, (float)scale, (float)exponent});
+    advance(drum,
+            BLOCK * speed + swept * (linear + swept * square) + scale * expm1(exponent * swept));
+}
+
+static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    Drum *drum = (Drum *)voice;
+    if (voice->age < 0)
+        drum->phase = drum->speed * voice_pitch(voice) * voice->age;
+
+    const double since = voice->age - drum->sweep_start;
+    if (drum->is_plain_sine && !voice->is_bent && (since >= 0 || since <= -BLOCK)) {
+        const double slope = since >= 0 ? -drum->speed * drum->sweep * drum->per_sweep_frame : 0;
+        const double speed = drum->speed + slope * since;
+        kernels->chirp(scratch, (float)drum->phase, (float)speed, (float)(slope / 2));
+        advance(drum, BLOCK * (speed + BLOCK * slope / 2));
+    } else {
+        render_any(drum, kernels, scratch);
+    }
+
+    if (drum->noise_level > 0) {
+        noise_render(drum->noise, kernels, scratch + BLOCK, voice_early_frames(voice));
+        kernels->add(scratch, scratch + BLOCK, drum->noise_level);
+    }
+    return scratch;
+}
+
+Voice *drum_create(const Hit *hit)
+{
+    const float noise_level = (float)hit_number(hit, KEY_NOISE);
+    Drum *drum = voice_allocate(hit, sizeof(Drum) + (noise_level > 0 ? sizeof(Noise) : 0), render);
+    if (!drum)
+        return NULL;
+    const Ramp *release = &drum->voice.gains[GAIN_RELEASE];
+    drum->speed = hit_number(hit, KEY_FREQ) / hit->rate_hz;
+    drum->sweep = hit_number(hit, KEY_SWEEP);
+    drum->sweep_start = release->start;
+    drum->per_sweep_frame = 1 / (release->end - release->start);
+    drum->curve = release->bend == BEND_STRAIGHT ? 0 : release->exponent;
+    drum->wave = (Wave)hit_number(hit, KEY_WAVE);
+    drum->is_plain_sine = drum->wave == WAVE_SINE && drum->curve == 0 &&
+                          drum->speed * fmax(1, 1 - drum->sweep) < 0.46;
+    drum->noise_level = noise_level;
+    if (noise_level > 0)
+        noise_init(drum->noise, (Color)hit_number(hit, KEY_COLOR), hit_random(hit, 0), hit->rate_hz);
+    voice_allow_bends(&drum->voice, hit);
+    return &drum->voice;
+}

@@ -1,0 +1,51 @@
+/* What an instrument implements, and what it may use. An instrument is a struct that begins with a
+ * Voice, a Create for the control thread, and a Render for the audio thread. Its signal peaks near
+ * 1 and knows nothing of amp, pan or envelope. */
+#pragma once
+
+#include <math.h>
+
+#include "daemon/dsp/random.h"
+#include "daemon/voices/voice.h"
+
+/* NULL without memory. */
+typedef Voice *Create(const Hit *hit);
+Create ks_create, drum_create, pluck_create, string_create, noise_create, membrane_create,
+    bell_create, metal_create, storm_create;
+
+/* Zeroed memory for an instrument, with its Voice set up from the hit. */
+void *voice_allocate(const Hit *hit, size_t bytes, Render *render);
+
+static inline double hit_number(const Hit *hit, Key key)
+{
+    return hit->command->number[key];
+}
+
+/* The start of a random sequence; each `use` gets another. */
+static inline uint32_t hit_random(const Hit *hit, uint32_t use)
+{
+    return random_sequence((uint32_t)hit_number(hit, KEY_SEED), use);
+}
+
+/* Lets /voice/set move the pitch, which voice_pitch then tells. */
+void voice_allow_bends(Voice *voice, const Hit *hit);
+
+/* The factor on the hit's frequency during this block. */
+static inline double voice_pitch(const Voice *voice)
+{
+    return voice->is_bent ? exp2(ramp_at(&voice->octaves, voice->age + BLOCK / 2.0)) : 1;
+}
+
+/* How many frames of this block lie before the voice begins. */
+static inline int voice_early_frames(const Voice *voice)
+{
+    return voice->age < 0 ? (int)-voice->age : 0;
+}
+
+void pan_gains(double pan, float gains[2]);
+
+/* Any quicker would click. */
+#define SHORTEST_FADE_SECONDS 0.002
+
+/* ln(1000): a level of exp(-LN_60_DB) is 60 dB down. */
+#define LN_60_DB 6.907755278982137

@@ -1,0 +1,55 @@
+/* The Karplus-Strong drum: x[n] = ±(x[n-p] + x[n-p+1]) / 2. The loop runs at a rate of its own and
+ * is resampled, so a recipe sounds the same on every server. */
+#include "daemon/dsp/delay.h"
+#include "daemon/dsp/filter.h"
+#include "daemon/dsp/stream.h"
+#include "daemon/voices/loop.h"
+
+typedef struct {
+    Voice voice;
+    Stream stream;
+    double step;
+    Delay delay;
+    Chance chance;
+    Filter offset_blocker; /* outside the loop: inside, it would detune the string */
+    ALIGNED float memory[];
+} Ks;
+
+static void run_loop(void *context, const Kernels *kernels, float *out)
+{
+    Ks *ks = context;
+    const float *oldest = NULL;
+    float *newest = delay_advance(&ks->delay, &oldest);
+    kernels->gamble(newest, oldest, oldest + 1, &ks->chance);
+    kernels->filter(out, newest, &ks->offset_blocker, BLOCK);
+}
+
+static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    Ks *ks = (Ks *)voice;
+    if (voice->age <= 0)
+        stream_start(&ks->stream, voice_early_frames(voice), ks->step);
+    stream_read(&ks->stream, kernels, scratch, ks->step, run_loop, ks);
+    return scratch;
+}
+
+Voice *ks_create(const Hit *hit)
+{
+    const int length = (int)hit_number(hit, KEY_P);
+    const double loop_rate_hz = hit_number(hit, KEY_RATE);
+    const double step = loop_rate_hz / hit->rate_hz;
+    const StreamKind kind = step <= 1 ? STREAM_SINC_UP : STREAM_SINC_DOWN;
+    const int floats = stream_floats(kind, step) + delay_floats(length);
+    Ks *ks = voice_allocate(hit, sizeof(Ks) + (size_t)floats * sizeof(float), render);
+    if (!ks)
+        return NULL;
+    ks->step = step;
+    stream_init(&ks->stream, kind, ks->memory + delay_floats(length));
+    loop_fill(delay_init(&ks->delay, ks->memory, length), length, hit,
+              (int)hit_number(hit, KEY_WAVETABLE));
+    ks->chance = loop_chance(hit, hit_number(hit, KEY_B), hit_number(hit, KEY_STRETCH), true);
+    /* Halved, since band-limited noise peaks at twice its samples. */
+    filter_design_offset_blocker(&ks->offset_blocker, loop_rate_hz, 0.5);
+    ks->voice.window_frames = length / step;
+    return &ks->voice;
+}

@@ -1,0 +1,115 @@
+/* A drum skin: the modes of a circular membrane, each as strong as the skin moves in that mode where
+ * the stick lands. A breath of noise stands in for the countless modes above them. */
+#include "daemon/dsp/noise.h"
+#include "daemon/voices/bank.h"
+
+/* A mode has `diameters` nodal diameters, and `zero` is the zero of that Bessel function at which
+ * the rim lies. */
+typedef struct {
+    int diameters;
+    double zero;
+    double timpani_ratio; /* 0 for those that a kettle swallows */
+} Mode;
+
+static const Mode skin[] = {
+    {0, 2.404826, 0},     {1, 3.831706, 1},      {2, 5.135622, 1.504},  {0, 5.520078, 1.742},
+    {3, 6.380162, 2.000}, {1, 7.015587, 2.245},  {4, 7.588342, 2.494},  {2, 8.417244, 2.800},
+    {0, 8.653728, 2.852}, {5, 8.771484, 2.979},  {3, 9.761023, 3.35},   {6, 9.936110, 3.462},
+    {1, 10.173468, 3.41}, {4, 11.064709, 3.89},  {7, 11.086370, 3.95},  {2, 11.619841, 4.02},
+    {0, 11.791534, 4.06}, {8, 12.225092, 4.42},  {5, 12.338604, 4.45},  {3, 13.015201, 4.61},
+};
+enum { MODES = sizeof skin / sizeof skin[0] };
+
+#define SLAP_SECONDS 0.045
+
+typedef struct {
+    Voice voice;
+    Bank bank;
+    float stretch;       /* the pitch is sqrt(1 + stretch) */
+    float stretch_decay; /* per block */
+    Ramp slap;
+    Noise noise;
+    Filter slap_filter;
+    ALIGNED float memory[];
+} Membrane;
+
+static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    Membrane *membrane = (Membrane *)voice;
+    const float pitch = sqrtf(1 + membrane->stretch);
+    bank_render(&membrane->bank, kernels, scratch, voice->age, pitch);
+    /* Under a fifth of a cent, it has settled. */
+    membrane->stretch = membrane->stretch > 2e-4f ? membrane->stretch * membrane->stretch_decay : 0;
+
+    if (voice->age < membrane->slap.end) {
+        float *slap = scratch + BLOCK;
+        noise_render(&membrane->noise, kernels, slap, voice_early_frames(voice));
+        kernels->filter(slap, slap, &membrane->slap_filter, BLOCK);
+        ramp_apply(&membrane->slap, kernels, slap, slap, voice->age);
+        kernels->add(scratch, slap, 1);
+    }
+    return scratch;
+}
+
+static int list_partials(Partial *partials, const Hit *hit, double contact_seconds)
+{
+    const bool is_timpani = hit_number(hit, KEY_SHAPE) > 0;
+    /* On the rim itself nothing moves. */
+    const double pos = fmin(hit_number(hit, KEY_POS), 0.98);
+    int count = 0;
+    for (const Mode *mode = skin; mode < skin + MODES; mode++) {
+        const double ratio = is_timpani ? mode->timpani_ratio : mode->zero / skin[0].zero;
+        if (ratio == 0)
+            continue;
+        const double hz = ratio * hit_number(hit, KEY_FREQ);
+        /* In a kettle, the modes that pump air are only a thud. */
+        double ring = is_timpani ? 1 / sqrt(ratio) : 1 / ratio;
+        if (is_timpani && mode->diameters == 0)
+            ring *= 0.2;
+        partials[count++] = (Partial){
+            .hz = hz,
+            .re = jn(mode->diameters, mode->zero * pos) * mallet_weight(hz, contact_seconds),
+            .ring_seconds = ring * hit_number(hit, KEY_DECAY),
+        };
+    }
+    return count;
+}
+
+static void prepare_slap(Membrane *membrane, const Hit *hit, double hardness)
+{
+    const double from_hz = fmin(6 * hit_number(hit, KEY_FREQ), 8000);
+    const double to_hz = from_hz + 800 + 5000 * hardness * hardness;
+    noise_init(&membrane->noise, COLOR_WHITE, hit_random(hit, 0), hit->rate_hz);
+    filter_design(&membrane->slap_filter,
+                  &(Cascade){{section_resonant(PASS_HIGH, from_hz / hit->rate_hz, M_SQRT1_2),
+                              section_resonant(PASS_LOW, to_hz / hit->rate_hz, M_SQRT1_2)},
+                             2,
+                             1});
+    const double seconds = fmin(SLAP_SECONDS, hit_number(hit, KEY_DECAY));
+    membrane->slap = ramp_curved(0, seconds * hit->rate_hz, (float)(0.1 + 0.3 * hardness), 0, -6);
+}
+
+Voice *membrane_create(const Hit *hit)
+{
+    const double velocity = hit_number(hit, KEY_VELOCITY);
+    const double hardness = hit_number(hit, KEY_HARD) * (0.4 + 0.6 * velocity);
+    const double stretch = hit_number(hit, KEY_TENSION) * velocity * velocity;
+    Partial partials[MODES];
+    int count = list_partials(partials, hit, 0.005 * pow(0.3 / 5, hardness));
+    count = partials_prune(partials, count, hit->rate_hz, sqrt(1 + stretch));
+
+    Membrane *membrane =
+        voice_allocate(hit, sizeof(Membrane) + (size_t)bank_floats(count) * sizeof(float), render);
+    if (!membrane)
+        return NULL;
+    /* The modes never all peak at once. */
+    const double gain = 1.25 / partials_total_level(partials, count);
+    bank_init(&membrane->bank, membrane->memory, partials, count, gain, -1, hit);
+    /* The skin is stretched by its energy, which falls twice as fast as its level. */
+    membrane->stretch = (float)stretch;
+    membrane->stretch_decay =
+        (float)exp(-2 * LN_60_DB * BLOCK / (hit_number(hit, KEY_DECAY) * hit->rate_hz));
+    prepare_slap(membrane, hit, hardness);
+    membrane->voice.window_frames = hit->rate_hz / hit_number(hit, KEY_FREQ);
+    return &membrane->voice;
+}

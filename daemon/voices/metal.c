@@ -1,0 +1,114 @@
+/* Hats, cymbals and cowbell, made as the analogue drum machines made them: six square waves at
+ * clashing pitches, of which filters leave only a dense cloud of overtones. */
+#include <string.h>
+
+#include "daemon/dsp/noise.h"
+#include "daemon/voices/instrument.h"
+
+static const double ratios[SQUARES] = {1, 1.483, 1.800, 2.546, 2.630, 3.897};
+
+/* Rounded edges keep aliasing down. In seconds, they are alike at every rate. */
+#define EDGE_SECONDS 55e-6
+#define RMS 0.3
+
+typedef struct {
+    Voice voice;
+    Squares squares;
+    double start_phases[SQUARES];
+    float noise_level;
+    Noise noise;
+    Filter filter;
+} Metal;
+
+static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    Metal *metal = (Metal *)voice;
+    for (int i = 0; i < SQUARES; i++) {
+        const double phase = metal->start_phases[i] + metal->squares.speed[i] * voice->age;
+        metal->squares.phase[i] = (float)(phase - (double)(int64_t)phase);
+    }
+    kernels->squares(scratch, &metal->squares);
+    const int early_frames = voice_early_frames(voice);
+    if (early_frames)
+        memset(scratch, 0, (size_t)early_frames * sizeof(float));
+    if (metal->noise_level > 0) {
+        noise_render(&metal->noise, kernels, scratch + BLOCK, early_frames);
+        kernels->add(scratch, scratch + BLOCK, metal->noise_level);
+    }
+    kernels->filter(scratch, scratch, &metal->filter, BLOCK);
+    return scratch;
+}
+
+/* Two resonances an octave apart: at the cowbell's own pitch for tone 0, at a cymbal's 3440 and
+ * 7100 Hz for 0.5, and an octave higher for 1. */
+static Cascade design(const Hit *hit)
+{
+    const double tone = hit_number(hit, KEY_TONE);
+    const double cowbell_hz = fmin(3 * hit_number(hit, KEY_FREQ), 3440);
+    const double softening = hit_number(hit, KEY_SOFTEN) * (1 - hit_number(hit, KEY_VELOCITY));
+    const double hz = tone < 0.5 ? cowbell_hz * pow(3440 / cowbell_hz, 2 * tone)
+                                 : 3440 * pow(7100.0 / 3440, 2 * tone - 1);
+    const double low = hz * exp2(-0.4 * softening) / hit->rate_hz;
+    const double high = hz * exp2(-softening) * (7100.0 / 3440) / hit->rate_hz;
+    return (Cascade){{section_resonant(PASS_HIGH, 0.6 * low, M_SQRT1_2),
+                      section_resonant(PASS_HIGH, low, 1.8), section_resonant(PASS_LOW, high, 1.5)},
+                     3,
+                     1};
+}
+
+/* The spectrum of a parabola, which is the slope of an edge. */
+static double edge_gain(double hz)
+{
+    const double x = M_PI * hz * EDGE_SECONDS;
+    return 3 * (sin(x) - x * cos(x)) / (x * x * x);
+}
+
+static double power_of_squares(const Squares *squares, const Cascade *cascade, double rate_hz,
+                               double top_hz)
+{
+    double power = 0;
+    for (int i = 0; i < SQUARES; i++) {
+        for (int k = 1; k * squares->speed[i] * rate_hz < top_hz; k += 2) {
+            const double cycles = (double)k * squares->speed[i];
+            const double level = squares->level[i] * 4 / (M_PI * k) * edge_gain(cycles * rate_hz);
+            power += level * level / 2 * cascade_power(cascade, corner_at(cycles));
+        }
+    }
+    return power;
+}
+
+static double power_of_noise(const Cascade *cascade, double rate_hz, double top_hz)
+{
+    enum { BANDS = 64 };
+    double power = 0;
+    for (int band = 0; band < BANDS; band++) {
+        const double u = (band + 0.5) / BANDS; /* squared, for narrower bands low down */
+        power += cascade_power(cascade, corner_at(u * u * top_hz / rate_hz)) * 2 * u * top_hz / BANDS;
+    }
+    return power * noise_density(COLOR_WHITE, 0);
+}
+
+Voice *metal_create(const Hit *hit)
+{
+    Metal *metal = voice_allocate(hit, sizeof(Metal), render);
+    if (!metal)
+        return NULL;
+    for (int i = 0; i < SQUARES; i++) {
+        const double hz = ratios[i] * hit_number(hit, KEY_FREQ);
+        metal->start_phases[i] = random_unit(hit_random(hit, 1) + (uint32_t)i);
+        metal->squares.speed[i] = (float)(hz / hit->rate_hz);
+        metal->squares.sharpness[i] = (float)(1 / (hz * EDGE_SECONDS));
+        /* A cowbell is only the top two. */
+        metal->squares.level[i] = i < SQUARES - 2 ? (float)fmin(4 * hit_number(hit, KEY_TONE), 1) : 1.0f;
+    }
+
+    Cascade cascade = design(hit);
+    const double top_hz = fmin(16000, hit->rate_hz / 2);
+    const double power = power_of_squares(&metal->squares, &cascade, hit->rate_hz, top_hz) + 1e-4;
+    const double noise = hit_number(hit, KEY_NOISE);
+    metal->noise_level = (float)(noise * sqrt(power / power_of_noise(&cascade, hit->rate_hz, top_hz)));
+    noise_init(&metal->noise, COLOR_WHITE, hit_random(hit, 0), hit->rate_hz);
+    cascade.gain = RMS / sqrt(power * (1 + noise * noise));
+    filter_design(&metal->filter, &cascade);
+    return &metal->voice;
+}

@@ -1,0 +1,83 @@
+/* Filtered noise. Its level is set from the filter's response, so it is as loud at any cutoff, and
+ * at any sample rate. */
+#include <string.h>
+
+#include "daemon/dsp/noise.h"
+#include "daemon/voices/instrument.h"
+
+#define RMS 0.3
+#define BURST_SECONDS 0.0105
+
+typedef struct {
+    Voice voice;
+    double burst_frames;
+    int restarts;
+    Noise noise;
+    Filter filter;
+} NoiseHit;
+
+/* Each burst but the last has died away when the next begins, as hands that do not quite clap
+ * together. */
+static void chop(const NoiseHit *hit, const Kernels *kernels, float *signal, float *spare)
+{
+    const double age = hit->voice.age;
+    const int burst = (int)(fmax(age, 0) / hit->burst_frames);
+    const int split = (int)clamp(ceil((burst + 1) * hit->burst_frames - age), 0, BLOCK);
+    Ramp fall = ramp_curved(burst * hit->burst_frames, hit->burst_frames, 1, 0.05f, -3);
+    memcpy(spare, signal, BLOCK * sizeof(float));
+    ramp_apply(&fall, kernels, signal, signal, age);
+    if (burst + 1 < hit->restarts)
+        ramp_apply(&fall, kernels, spare, spare, age - hit->burst_frames);
+    memcpy(signal + split, spare + split, (size_t)(BLOCK - split) * sizeof(float));
+}
+
+static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    NoiseHit *hit = (NoiseHit *)voice;
+    noise_render(&hit->noise, kernels, scratch, voice_early_frames(voice));
+    kernels->filter(scratch, scratch, &hit->filter, BLOCK);
+    if (hit->restarts && voice->age < hit->restarts * hit->burst_frames)
+        chop(hit, kernels, scratch, scratch + BLOCK);
+    return scratch;
+}
+
+static Cascade design(const Hit *hit, double rate_hz)
+{
+    const double softening = hit_number(hit, KEY_SOFTEN) * (1 - hit_number(hit, KEY_VELOCITY));
+    const double cutoff_hz = fmax(hit_number(hit, KEY_CUTOFF) * exp2(-2 * softening), 20);
+    const double q = M_SQRT1_2 * pow(28, hit_number(hit, KEY_RES));
+    return (Cascade){{section_resonant((Pass)hit_number(hit, KEY_FILTER), cutoff_hz / rate_hz, q)}, 1, 1};
+}
+
+static double power_below(const Hit *hit, double rate_hz, double top_hz)
+{
+    const Cascade cascade = design(hit, rate_hz);
+    const double step = hit_number(hit, KEY_RES) > 0.5 ? 1.03 : 1.12;
+    const Color color = (Color)hit_number(hit, KEY_COLOR);
+    double power = 0;
+    for (double hz = top_hz / sqrt(step); hz > 8; hz /= step) // NOLINT(cert-flp30-c,clang-analyzer-*)
+        power += noise_density(color, hz) * cascade_power(&cascade, corner_at(hz / rate_hz)) * hz;
+    return power * log(step);
+}
+
+Voice *noise_create(const Hit *hit)
+{
+    NoiseHit *noise = voice_allocate(hit, sizeof(NoiseHit), render);
+    if (!noise)
+        return NULL;
+    noise_init(&noise->noise, (Color)hit_number(hit, KEY_COLOR), hit_random(hit, 0), hit->rate_hz);
+
+    /* Filters warp near half the rate: match, where it is heard, what 48 kHz would give. */
+    const double heard_hz = fmin(16000, hit->rate_hz / 2);
+    const double warp = hit->rate_hz == 48000 ? 1 : power_below(hit, 48000, heard_hz) / power_below(hit, hit->rate_hz, heard_hz);
+    Cascade cascade = design(hit, hit->rate_hz);
+    cascade.gain = RMS * sqrt(fmin(warp, 2) / power_below(hit, 48000, 24000));
+    filter_design(&noise->filter, &cascade);
+
+    noise->restarts = (int)hit_number(hit, KEY_BURSTS) - 1;
+    noise->burst_frames = BURST_SECONDS * hit->rate_hz;
+    Ramp *release = &noise->voice.gains[GAIN_RELEASE];
+    release->start += noise->restarts * noise->burst_frames;
+    release->end += noise->restarts * noise->burst_frames;
+    return &noise->voice;
+}

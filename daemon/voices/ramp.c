@@ -1,0 +1,57 @@
+#include "daemon/voices/ramp.h"
+
+#include <math.h>
+
+/* A slighter curve is within 0.1% of straight, and would cost precision. */
+#define LEAST_CURVE 0.005f
+
+Ramp ramp_resting(float value)
+{
+    return (Ramp){-2 * BLOCK, -BLOCK, value, value, BEND_STRAIGHT, 0};
+}
+
+Ramp ramp_curved(double start, double frames, float from, float to, float curve)
+{
+    const Bend bend = fabsf(curve) < LEAST_CURVE ? BEND_STRAIGHT : BEND_EXPONENTIAL;
+    if (frames == 0)
+        return (Ramp){start - 1, start, from, to, BEND_STRAIGHT, 0};
+    return (Ramp){start, start + fmax(frames, 1), from, to, bend, curve};
+}
+
+Ramp ramp_smooth(double start, double frames, float from, float to)
+{
+    return (Ramp){start, start + frames, from, to, BEND_SMOOTH, 0};
+}
+
+double ramp_at(const Ramp *ramp, double time)
+{
+    if (time <= ramp->start)
+        return ramp->from;
+    if (time >= ramp->end)
+        return ramp->to;
+    double u = (time - ramp->start) / (ramp->end - ramp->start);
+    if (ramp->bend == BEND_EXPONENTIAL)
+        u = expm1(u * ramp->exponent) / expm1f(ramp->exponent);
+    else if (ramp->bend == BEND_SMOOTH)
+        u = u * u * (3 - 2 * u);
+    return ramp->from + u * (ramp->to - ramp->from);
+}
+
+void ramp_redirect(Ramp *ramp, Ramp next, double block_time)
+{
+    if (ramp->start < next.start && ramp->end > block_time)
+        next.start = fmax(block_time, ramp->start);
+    next.from = (float)ramp_at(ramp, next.start);
+    *ramp = next;
+}
+
+void ramp_apply(const Ramp *ramp, const Kernels *kernels, float *out, const float *in, double time)
+{
+    const double slope = 1 / (ramp->end - ramp->start);
+    Curve curve = {ramp->bend,     (float)((time - ramp->start) * slope),
+                   (float)slope,   ramp->exponent,
+                   ramp->from,     ramp->to - ramp->from};
+    if (ramp->bend == BEND_EXPONENTIAL)
+        curve.scale /= expm1f(ramp->exponent);
+    kernels->curve(out, in, &curve);
+}

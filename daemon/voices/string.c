@@ -1,0 +1,186 @@
+/* A plucked string. Its loop starts out holding the sum of the harmonics that the pluck excites, so
+ * there is no noise to wait out, and nothing depends on the sample rate. */
+#include <stdlib.h>
+
+#include "daemon/dsp/stream.h"
+#include "daemon/voices/loop.h"
+#include "daemon/voices/string_loop.h"
+
+typedef struct {
+    Voice voice;
+    Delay delay;
+    int tap_count;
+    int early_frames;
+    Filter *stiffness; /* or NULL */
+    Stream *stream;    /* only if it has an id, and so may be bent */
+    int stride;        /* frames that a stiff loop can compute at once */
+    float taps[DELAY_MAX_TAPS];
+    ALIGNED float memory[];
+} String;
+
+static const float *run_loop(String *string, const Kernels *kernels)
+{
+    const float *oldest = NULL;
+    float *newest = delay_advance(&string->delay, &oldest);
+    if (!string->stiffness) {
+        kernels->convolve(newest, oldest, string->taps, string->tap_count, BLOCK);
+        return newest;
+    }
+    for (int n = 0; n < BLOCK; n += string->stride) {
+        kernels->convolve(newest + n, oldest + n, string->taps, string->tap_count, string->stride);
+        kernels->filter(newest + n, newest + n, string->stiffness, string->stride);
+    }
+    return newest;
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): it is a Render
+static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    (void)scratch;
+    String *string = (String *)voice;
+    if (voice->age < 0)
+        string->early_frames = voice_early_frames(voice);
+    return run_loop(string, kernels) - string->early_frames;
+}
+
+static void copy_loop(void *context, const Kernels *kernels, float *out)
+{
+    memcpy(out, run_loop(context, kernels), BLOCK * sizeof(float));
+}
+
+/* A bend reads the loop faster or slower: changing its length would click. */
+static const float *render_bendable(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    String *string = (String *)voice;
+    if (voice->age <= 0)
+        stream_start(string->stream, voice_early_frames(voice), voice_pitch(voice));
+    stream_read(string->stream, kernels, scratch, voice_pitch(voice), copy_loop, string);
+    return scratch;
+}
+
+/* Adds a bank of harmonics to the `count` frames that lead up to time 0. */
+static void add_harmonics(float *out, int count, Modes *modes, const Kernels *kernels)
+{
+    kernels->tune_modes(modes, 1);
+    kernels->skip_modes(modes, 1, (float)-count);
+    for (int n = 0; n < count; n += BLOCK) {
+        ALIGNED float block[BLOCK];
+        kernels->ring_modes(block, modes);
+        kernels->add(out + n, block, 1);
+    }
+}
+
+/* What a bridge feels: harmonic k has the level sin(k pi pick) / k, less what a fingertip softens.
+ * Returns about the peak of their sum. `count` is a whole number of blocks. */
+static double pluck(float *out, int count, const Hit *hit, const StringModel *model)
+{
+    const double hz = hit_number(hit, KEY_FREQ);
+    const double corner_hz = (1.5 * hz + 400 * exp2(4.5 * hit_number(hit, KEY_BRIGHT))) *
+                             (0.25 + 0.75 * hit_number(hit, KEY_VELOCITY));
+    const double top_hz = fmin(fmin(8 * corner_hz, 16000), 0.45 * hit->rate_hz);
+    const int harmonics = (int)fmax(1, top_hz / hz);
+    const double angle = M_PI * hit_number(hit, KEY_PICK);
+    const double twice_cosine = 2 * cos(angle);
+    const uint32_t counter = hit_random(hit, 0);
+
+    ALIGNED float memory[4 + MODE_CACHE_FLOATS][MAX_MODES];
+    memset(memory, 0, 4 * sizeof memory[0]);
+    Modes modes = {0, memory[0], memory[1], memory[2], memory[3], memory[4], MAX_MODES};
+    double combs[2] = {0, sin(angle)};
+    double at_pick = 0;
+    double power = 0;
+    for (int k = 1; k <= harmonics; k++) {
+        const double comb = combs[k % 2];
+        combs[(k + 1) % 2] = twice_cosine * comb - combs[(k + 1) % 2];
+        const double unevenness = 1 + 0.25 * (1 - 1.0 / k) * random_signed(counter + (uint32_t)k);
+        const double level = unevenness * comb / (k * (1 + k * hz * k * hz / (corner_hz * corner_hz)));
+        at_pick += level * comb;
+        power += level * level;
+        modes.re[modes.count] = (float)level;
+        modes.im[modes.count] = 0;
+        modes.cycles[modes.count] = (float)(k / model->period_frames);
+        modes.decay[modes.count] = (float)model->decay;
+        if (++modes.count == MAX_MODES || k == harmonics) {
+            add_harmonics(out, count, &modes, hit->kernels);
+            modes.count = 0;
+        }
+    }
+    return fmax(at_pick, 1.45 * sqrt(power));
+}
+
+/* The all-passes hold the newest stretch of the wave, so they are run up to time 0 as well. */
+static double fill_stiffness(String *string, const Kernels *kernels, float *wave, int count)
+{
+    double in_transit = 0;
+    for (int n = 0; n < count; n++)
+        in_transit += wave[n];
+    kernels->filter(wave, wave, string->stiffness, count);
+    for (int n = 0; n < count; n++)
+        in_transit -= wave[n];
+    return in_transit;
+}
+
+static bool excite(String *string, const Hit *hit, const StringModel *model, float *past)
+{
+    const int length = string->delay.length;
+    const int count =
+        round_up(string->stiffness ? (int)(1.5 * model->period_frames) + DELAY_MAX_TAPS : length, BLOCK);
+    float *wave = calloc((size_t)count, sizeof(float));
+    if (!wave)
+        return false;
+    const float gain = (float)(1 / pluck(wave, count, hit, model));
+    const double in_transit = string->stiffness ? fill_stiffness(string, hit->kernels, wave, count) : 0;
+    for (int i = 0; i < length; i++)
+        past[i] = gain * wave[count - length + i];
+    free(wave);
+    for (int k = 0; string->stiffness && k < FILTER_MAX_ORDER; k++)
+        string->stiffness->state[k] *= gain;
+    loop_remove_offset(past, length, string->taps, string->tap_count, gain * in_transit);
+    return true;
+}
+
+static StringModel describe(const Hit *hit)
+{
+    /* How long a partial at 4 kHz would ring on a string that lost nothing else. */
+    const double treble_seconds = 0.15 * exp2(6 * hit_number(hit, KEY_BRIGHT));
+    const double treble = 2 * M_PI * 4000 / hit->rate_hz;
+    return (StringModel){
+        .period_frames = fmax(hit->rate_hz / hit_number(hit, KEY_FREQ), 5),
+        .decay = LN_60_DB / (hit_number(hit, KEY_DECAY) * hit->rate_hz),
+        .damping = LN_60_DB / (treble_seconds * hit->rate_hz * treble * treble),
+        .stiff = hit_number(hit, KEY_STIFF),
+    };
+}
+
+Voice *string_create(const Hit *hit)
+{
+    const StringModel model = describe(hit);
+    const StringLoop loop = string_loop_design(&model);
+    const bool may_bend = hit_number(hit, KEY_ID) > 0;
+    const double max_step = spec_param(hit->command->spec, KEY_FREQ)->max / hit_number(hit, KEY_FREQ);
+    const int floats = delay_floats(loop.length) + (may_bend ? stream_floats(STREAM_CUBIC, max_step) : 0);
+    const size_t filter_bytes = loop.stiffness.count ? sizeof(Filter) : 0;
+    const size_t bytes = (size_t)floats * sizeof(float) + filter_bytes + (may_bend ? sizeof(Stream) : 0);
+    String *string = voice_allocate(hit, sizeof(String) + bytes, may_bend ? render_bendable : render);
+    if (!string)
+        return NULL;
+
+    string->tap_count = loop.tap_count;
+    memcpy(string->taps, loop.taps, sizeof loop.taps);
+    string->voice.window_frames = model.period_frames;
+    if (loop.stiffness.count) {
+        string->stiffness = (Filter *)(string->memory + floats);
+        filter_design(string->stiffness, &loop.stiffness);
+        for (string->stride = BLOCK; string->stride > loop.length - loop.tap_count + 1;)
+            string->stride /= 2;
+    }
+    if (may_bend) {
+        string->stream = (Stream *)((char *)(string->memory + floats) + filter_bytes);
+        stream_init(string->stream, STREAM_CUBIC, string->memory + delay_floats(loop.length));
+        voice_allow_bends(&string->voice, hit);
+    }
+    if (excite(string, hit, &model, delay_init(&string->delay, string->memory, loop.length)))
+        return &string->voice;
+    free(string);
+    return NULL;
+}

@@ -1,0 +1,70 @@
+#include "daemon/voices/string_loop.h"
+
+#include <complex.h>
+#include <math.h>
+
+enum { ALLPASSES = 4 };
+
+/* Low frequencies take `delay` frames through a first-order all-pass and high ones less, which
+ * sharpens partial k by a share that grows as k^2, as in a stiff wire. The vector filter needs
+ * FILTER_STEP frames of plain delay in the loop, which the very highest notes cannot spare. */
+static Cascade design_stiffness(const StringModel *model, double spare_frames)
+{
+    Cascade cascade = {.gain = 1};
+    const double period = model->period_frames;
+    const double sharpening = 7e-4 * model->stiff * model->stiff;
+    for (int count = ALLPASSES; count > 0 && sharpening > 0 && !cascade.count; count--) {
+        const double cubic = 3 * sharpening * period * period * period / (count * M_PI * M_PI);
+        double delay = 1;
+        for (int i = 0; i < 12; i++)
+            delay = cbrt(cubic + delay);
+        while (delay * count <= spare_frames && cascade.count < count)
+            cascade.sections[cascade.count++] = section_shelf(1 / delay, 1, -1);
+    }
+    return cascade;
+}
+
+/* The taps are `halvings` averages of neighbours, each of which darkens, and then three free ones:
+ * those set the gain at 0 Hz, and the gain and phase at the fundamental. */
+StringLoop string_loop_design(const StringModel *model)
+{
+    const double period = model->period_frames;
+    const double w = 2 * M_PI / period;
+    const double complex s = I * w - model->decay;
+    const double complex z = cexp(s);
+
+    /* Taps spread with a variance v lose v w^2 / 2 each trip. They pass 0 Hz best of all, and so v
+     * is kept small enough that an offset still dies away. */
+    const double most = fmin(0.25 * (DELAY_MAX_TAPS - 3) + 0.5, model->decay * period / (w * w));
+    const double variance = fmin(2 * model->damping * period, most);
+    const int halvings = variance > 0.75 ? 1 + 2 * (int)ceil((variance - 0.75) * 2) : 1;
+
+    StringLoop loop = {.tap_count = halvings + 3};
+    loop.stiffness = design_stiffness(model, period - FILTER_STEP - halvings / 2.0 - 1.5);
+    /* The logarithm of what the fixed parts do to the fundamental; its phase does not wrap. */
+    double complex fixed = halvings * clog((1 + 1 / z) / 2);
+    for (int i = 0; i < loop.stiffness.count; i++) {
+        const double complex u = (z - 1) / (z + 1) / loop.stiffness.sections[i].corner;
+        fixed += clog(1 - u) - clog(1 + u);
+    }
+    const int middle = (int)lround(period + cimag(fixed) / w);
+    const double complex wanted = cexp(s * middle - fixed);
+    const double at_zero = exp(variance * (w * w - model->decay * model->decay) / 2 -
+                               model->decay * period);
+
+    /* late (1/z - 1) + early (z - 1) = wanted - at_zero, in real and imaginary parts. */
+    const double complex a = 1 / z - 1;
+    const double complex b = z - 1;
+    const double complex c = wanted - at_zero;
+    const double late = cimag(conj(b) * c) / cimag(conj(b) * a);
+    const double early = cimag(conj(a) * c) / cimag(conj(a) * b);
+
+    double taps[DELAY_MAX_TAPS] = {late, at_zero - late - early, early};
+    for (int count = 3; count < loop.tap_count; count++)
+        for (int j = count; j >= 0; j--)
+            taps[j] = (taps[j] + (j ? taps[j - 1] : 0)) / 2;
+    for (int j = 0; j < loop.tap_count; j++)
+        loop.taps[j] = (float)taps[j];
+    loop.length = middle + 1 + halvings;
+    return loop;
+}

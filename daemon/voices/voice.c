@@ -1,0 +1,155 @@
+/* The audio thread's side of a voice. Most blocks lie on one straight stretch of the envelope, so
+ * voice_mix works out how long that lasts, and until then each block costs a single kernel. */
+#include "daemon/voices/instrument.h"
+
+#define CUT_SECONDS 0.0045
+#define LISTEN_EVERY_SECONDS 0.08
+#define QUIET_SECONDS 0.03 /* longer than the lull where two partials beat */
+#define MINUS_90_DB 3.16e-5f
+
+static void fade(Voice *voice, Ramp next)
+{
+    Ramp *ramp = &voice->gains[GAIN_FADE];
+    if (ramp->to > 0 || next.end < ramp->end)
+        ramp_redirect(ramp, next, voice->age);
+    voice->plain_blocks = 0;
+}
+
+void voice_cut(Voice *voice, int delay)
+{
+    fade(voice, ramp_smooth(voice->age + delay, CUT_SECONDS * voice->rate_hz, 1, 0));
+    voice->is_leaving = true;
+}
+
+void voice_release(Voice *voice, int delay, float seconds)
+{
+    const Ramp *own = &voice->gains[GAIN_RELEASE];
+    const double frames = isnan(seconds) ? own->end - own->start : seconds * voice->rate_hz;
+    const double shortest = CUT_SECONDS * voice->rate_hz;
+    const double start = voice->age + delay;
+    /* A short fade along a steep curve would click. */
+    if (frames < shortest * fmax(2, fabsf(own->exponent) / 2))
+        fade(voice, ramp_smooth(start, fmax(frames, shortest), 1, 0));
+    else
+        fade(voice, ramp_curved(start, frames, 1, 0, own->exponent));
+}
+
+void voice_glide(Voice *voice, int delay, const Glide *glide)
+{
+    const double frames = fmax(glide->seconds, SHORTEST_FADE_SECONDS) * voice->rate_hz;
+    Ramp next = ramp_smooth(voice->age + delay, frames, 0, 0);
+    if (glide->seconds > 0.05f)
+        next.bend = BEND_STRAIGHT;
+    if (!isnan(glide->amp)) {
+        next.to = glide->amp * voice->velocity;
+        ramp_redirect(&voice->gains[GAIN_AMP], next, voice->age);
+    }
+    if (!isnan(glide->pan)) {
+        next.to = glide->pan;
+        ramp_redirect(&voice->pan, next, voice->age);
+    }
+    if (voice->freq_hz > 0 && !(isnan(glide->freq_hz) && isnan(glide->bend_octaves))) {
+        const double hz = (isnan(glide->freq_hz) ? voice->freq_hz : glide->freq_hz) *
+                          (isnan(glide->bend_octaves) ? 1 : exp2f(glide->bend_octaves));
+        next.to = (float)log2(clamp(hz, voice->lowest_hz, voice->highest_hz) / voice->freq_hz);
+        ramp_redirect(&voice->octaves, next, voice->age);
+        voice->is_bent = true;
+    }
+    voice->plain_blocks = 0;
+}
+
+static void judge_window(Voice *voice, float level)
+{
+    const Ramp *amp = &voice->gains[GAIN_AMP];
+    const double end = voice->age + BLOCK;
+    voice->loudness = level * (float)ramp_at(&voice->gains[GAIN_FADE], end) *
+                      (end < amp->end ? fmaxf(amp->from, amp->to) : amp->to);
+    if (level > voice->loudest * MINUS_90_DB) {
+        voice->quiet_frames = 0;
+        voice->listen_from = end + LISTEN_EVERY_SECONDS * voice->rate_hz;
+    } else {
+        voice->quiet_frames += end - voice->listen_from;
+        voice->listen_from = end;
+        if (voice->quiet_frames >= QUIET_SECONDS * voice->rate_hz)
+            voice_cut(voice, 0);
+    }
+    voice->listen_until = voice->listen_from + voice->window_frames;
+    voice->heard = 0;
+}
+
+static void listen(Voice *voice, const Kernels *kernels, const float *signal)
+{
+    float peak = voice->window_frames > 0 ? kernels->peak(signal) : 1;
+    if (voice->is_stereo && voice->window_frames > 0)
+        peak = fmaxf(peak, kernels->peak(signal + BLOCK));
+    if (peak > voice->heard)
+        voice->heard = peak;
+    if (voice->age + BLOCK < voice->listen_until)
+        return;
+    /* The attack is left out of the level: a voice that is still rising is not a quiet one. */
+    const float level = voice->heard * (float)ramp_at(&voice->gains[GAIN_RELEASE], voice->age);
+    const float risen = level * (float)ramp_at(&voice->gains[GAIN_ATTACK], voice->age);
+    if (risen > voice->loudest)
+        voice->loudest = risen;
+    judge_window(voice, level);
+}
+
+void pan_gains(double pan, float gains[2])
+{
+    gains[0] = sinf((float)((1 - pan) * M_PI_4));
+    gains[1] = sinf((float)((1 + pan) * M_PI_4));
+}
+
+static void set_fader(Voice *voice, double gain, double slope, bool is_panning)
+{
+    const float before[2] = {voice->pan_gains[0], voice->pan_gains[1]};
+    if (is_panning)
+        pan_gains(ramp_at(&voice->pan, voice->age + BLOCK), voice->pan_gains);
+    for (int side = 0; side < 2; side++) {
+        const double turn = (double)(voice->pan_gains[side] - before[side]) / BLOCK;
+        voice->fader.gain[side] = (float)(gain * before[side]);
+        voice->fader.slope[side] = (float)(slope * before[side] + gain * turn);
+    }
+}
+
+bool voice_mix(Voice *voice, const Kernels *kernels, const float *signal, float *scratch, float *bus,
+               float *room)
+{
+    const double now = voice->age;
+    if (now >= voice->listen_from && !voice->is_leaving)
+        listen(voice, kernels, signal);
+
+    /* The fader can follow one straight ramp; others on the move are applied to the signal. */
+    const bool is_panning = now < voice->pan.end;
+    double plain_until = is_panning ? now : voice->listen_from + BLOCK - 1;
+    double gain = 1;
+    const Ramp *line = NULL;
+    for (const Ramp *ramp = voice->gains; ramp < voice->gains + GAINS; ramp++) {
+        if (now >= ramp->end) {
+            gain *= ramp->to;
+        } else if (now + BLOCK <= ramp->start) {
+            gain *= ramp->from;
+            plain_until = clamp(plain_until, now, ramp->start);
+        } else if (!line && !is_panning && ramp->bend == BEND_STRAIGHT && now >= ramp->start &&
+                   now + BLOCK <= ramp->end) {
+            line = ramp;
+            plain_until = clamp(plain_until, now, ramp->end - 1);
+        } else {
+            ramp_apply(ramp, kernels, scratch, signal, now);
+            if (voice->is_stereo)
+                ramp_apply(ramp, kernels, scratch + BLOCK, signal + BLOCK, now);
+            signal = scratch;
+            plain_until = now;
+        }
+    }
+    if (line)
+        set_fader(voice, gain * ramp_at(line, now),
+                  gain * (line->to - line->from) / (line->end - line->start), false);
+    else
+        set_fader(voice, gain, 0, is_panning);
+    voice->plain_blocks = (int)((plain_until - now) / BLOCK);
+    voice_mix_plain(voice, kernels, signal, bus, room);
+
+    const Ramp *faded = &voice->gains[GAIN_FADE];
+    return voice->age < voice->gains[GAIN_RELEASE].end && (faded->to > 0 || voice->age < faded->end);
+}

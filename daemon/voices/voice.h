@@ -1,0 +1,110 @@
+/* One sounding hit: an instrument's signal, and the envelope, fades and pan that all share.
+ *
+ * The control thread creates a voice whole, in one allocation, and frees it. In between it belongs
+ * to the audio thread, so a hit costs that thread no set-up. */
+#pragma once
+
+#include "daemon/voices/ramp.h"
+#include "protocol/command.h"
+
+/* Everything that a voice is made from. */
+typedef struct {
+    const Command *command; /* with its seed drawn */
+    const Arg *values;      /* of the table or shape that it names, if any */
+    size_t value_count;
+    double rate_hz;
+    const Kernels *kernels;
+} Hit;
+
+typedef struct Voice Voice;
+
+/* Returns the next block, in `scratch` or in the voice's own memory; a stereo voice returns left,
+ * then right. In the first block the voice's age is 0 or less, and what lies before 0 is not
+ * heard. */
+typedef const float *Render(Voice *voice, const Kernels *kernels, float *scratch);
+enum { SCRATCH_FLOATS = 3 * BLOCK };
+
+/* The signal is multiplied by all of these. */
+typedef enum { GAIN_ATTACK, GAIN_RELEASE, GAIN_FADE, GAIN_AMP, GAINS } Gain;
+
+enum { STORM_ID = -1 };
+
+struct Voice {
+    /* What every block reads comes first, in one cache line. */
+    ALIGNED Render *render;
+    double age;       /* frames, at the start of the block */
+    int plain_blocks; /* for so many blocks, `fader` is all there is to do */
+    int bus;
+    Fader fader;
+    float send;
+    bool is_stereo;
+    bool is_bent; /* `octaves` has been moved */
+
+    Ramp gains[GAINS];
+    Ramp pan;
+    float pan_gains[2];
+    Ramp octaves; /* away from freq_hz */
+    float freq_hz, lowest_hz, highest_hz; /* 0 if it cannot be retuned */
+    float velocity;
+    double rate_hz;
+
+    /* The voice listens to itself now and then, for one window of its longest period. Without a
+     * window, its signal is taken to stay at 1. */
+    double window_frames;
+    double listen_from, listen_until, quiet_frames;
+    float heard, loudest;
+    float loudness; /* how audible it is, for choosing one to steal */
+
+    int id, choke;
+    bool is_storm;
+    bool is_layer;
+    bool is_leaving; /* in a fade too quick to be worth stealing */
+    size_t bytes;
+    void *owner;
+};
+
+/* ---- Control thread ---- */
+
+/* NULL without memory. Give it to free when done. */
+Voice *voice_create(const Hit *hit);
+
+/* ---- Audio thread. `delay` counts frames into the next block. ---- */
+
+/* Mixes one block into `bus` and, if the voice has a send, into `room`; each is a left block and a
+ * right one. Returns false once the voice has ended. While it has plain blocks, voice_mix_plain
+ * does the same. */
+bool voice_mix(Voice *voice, const Kernels *kernels, const float *signal, float *scratch, float *bus,
+               float *room);
+
+static inline void voice_mix_plain(Voice *voice, const Kernels *kernels, const float *signal,
+                                   float *bus, float *room)
+{
+    Fader *fader = &voice->fader;
+    const float *right = signal + (voice->is_stereo ? BLOCK : 0);
+    kernels->mix(bus, signal, right, fader);
+    if (voice->send > 0) {
+        const float send = voice->send;
+        kernels->mix(room, signal, right,
+                     &(Fader){{fader->gain[0] * send, fader->gain[1] * send},
+                              {fader->slope[0] * send, fader->slope[1] * send}});
+    }
+    fader->gain[0] += BLOCK * fader->slope[0];
+    fader->gain[1] += BLOCK * fader->slope[1];
+    voice->age += BLOCK;
+    voice->plain_blocks--;
+}
+
+/* As quickly as can be done without a click. */
+void voice_cut(Voice *voice, int delay);
+
+/* Over its own release if `seconds` is NaN. A fade that ends sooner is left to. */
+void voice_release(Voice *voice, int delay, float seconds);
+
+/* Where a voice is to go; NaN for what stays. */
+typedef struct {
+    float amp, pan;
+    float freq_hz, bend_octaves; /* the bend is from freq_hz, or else from the hit's own pitch */
+    float seconds;
+} Glide;
+
+void voice_glide(Voice *voice, int delay, const Glide *glide);

@@ -1,0 +1,16 @@
+noinst_LIBRARIES += libprotocol.a
+libprotocol_a_SOURCES = \
+    protocol/binary_score.c protocol/binary_score.h \
+    protocol/bounds.h \
+    protocol/command.c protocol/command.h protocol/value.c \
+    protocol/line.c protocol/line.h \
+    protocol/message.c protocol/message.h \
+    protocol/nearest.c protocol/nearest.h \
+    protocol/osc_decode.c protocol/osc_encode.c protocol/osc.h \
+    protocol/pattern.c protocol/pattern.h \
+    protocol/report.c protocol/report.h \
+    protocol/score.c protocol/score.h \
+    protocol/table.c protocol/table.h \
+    protocol/rows.h protocol/control_rows.c protocol/voice_rows.c \
+    protocol/take_header.c protocol/take_header.h \
+    protocol/text.c protocol/text.h

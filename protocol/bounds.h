@@ -1,0 +1,22 @@
+/* How much may be said. Each bound lies well above real use; past it a message is refused. */
+#pragma once
+
+enum {
+    DEFAULT_PORT = 7760,
+    MAX_PACKET_BYTES = 65536,
+    MAX_BUNDLE_DEPTH = 8,
+    MAX_TABLE_SAMPLES = 8192,
+    MAX_ARGS = MAX_TABLE_SAMPLES + 8,
+    MAX_LINE_BYTES = 256 * 1024,
+    MAX_ADDRESS_BYTES = 255,
+    MAX_NAME_BYTES = 200,
+    MAX_PARTIALS = 64,
+    MAX_LAYERS = 8,
+    MAX_BUSES = 16,
+    MAX_VOICES = 32768,
+    MAX_SCHEDULED = 65536,
+    MIN_RATE_HZ = 8000,
+    MAX_RATE_HZ = 384000,
+};
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))

@@ -1,0 +1,194 @@
+/* Decides which parameter each argument of a message belongs to. */
+#include "protocol/command.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "protocol/bounds.h"
+#include "protocol/nearest.h"
+
+static bool ends_with(const char *text, const char *ending)
+{
+    const size_t length = strlen(text);
+    return length >= strlen(ending) && strcasecmp(text + length - strlen(ending), ending) == 0;
+}
+
+bool address_is_reply(const char *address)
+{
+    static const char *const replies[] = {"/fail", "/warn", "/done", "/synced"};
+    for (size_t i = 0; i < COUNT_OF(replies); i++)
+        if (strcasecmp(address, replies[i]) == 0)
+            return true;
+    return ends_with(address, ".reply") || ends_with(address, "/reply");
+}
+
+/* What phone apps send unasked: pings, tilt, page changes and touches. */
+static bool is_chatter(const char *address)
+{
+    const bool is_page =
+        *address == '/' && address[1] && !address[1 + strspn(address + 1, "0123456789")];
+    return is_page || ends_with(address, "/z") || strcasecmp(address, "/ping") == 0 ||
+           strcasecmp(address, "/accxyz") == 0;
+}
+
+static bool refuse_address(const char *address, Report *report)
+{
+    Nearest nearest = {.typo = address};
+    for (size_t i = 0; table_at(i); i++)
+        nearest_offer(&nearest, table_at(i)->address);
+    return report_fail(report, "unknown address %s%s", address, nearest_hint(&nearest));
+}
+
+void command_init(Command *command, const Spec *spec)
+{
+    *command = (Command){.spec = spec, .address = spec->address};
+    for (size_t i = 0; i < spec->param_count; i++)
+        command->number[spec->params[i].key] = spec->params[i].fallback;
+}
+
+static bool is_plain_word(const Arg *arg)
+{
+    double number = 0;
+    return arg->type == ARG_WORD && !arg_to_number(arg, &number);
+}
+
+/* Binds the leading arguments by position, and counts them in `used`. */
+static bool bind_positional(Command *command, const Message *message, size_t *used, Report *report)
+{
+    const Spec *spec = command->spec;
+    for (size_t i = 0; i < spec->positional_count && *used < message->count; i++) {
+        const Param *param = &spec->params[i];
+        const Arg *arg = &message->args[*used];
+        if (!spec->rest && is_plain_word(arg)) {
+            /* With nothing after it, "name" is as good a name as any. */
+            const bool lone_text = param->type == PARAM_TEXT && *used + 1 == message->count;
+            if (!lone_text && spec_find_param(spec, arg->word))
+                break;
+            if (param->type == PARAM_REAL || param->type == PARAM_WHOLE) {
+                if (i + 1 < spec->positional_count && param[1].type == PARAM_TEXT)
+                    continue; /* as in /record/keep NAME */
+                break;
+            }
+        }
+        if (!command_set(command, param, arg, report))
+            return false;
+        ++*used;
+    }
+    return true;
+}
+
+static void skip_unknown(const Spec *spec, const char *name, Report *report)
+{
+    Nearest nearest = {.typo = name};
+    for (size_t i = 0; i < spec->param_count; i++)
+        nearest_offer(&nearest, spec->params[i].name);
+    report_warn(report, "skipped unknown parameter \"%s\"%s", name, nearest_hint(&nearest));
+}
+
+static bool bind_pairs(Command *command, const Message *message, size_t first, Report *report)
+{
+    const Spec *spec = command->spec;
+    for (size_t i = first; i < message->count; i += 2) {
+        const Arg *name = &message->args[i];
+        char text[NUMBER_TEXT_BYTES];
+        if (!is_plain_word(name))
+            return report_fail(report, "argument %zu is %s, where a parameter's name is due", i + 1,
+                               arg_to_text(name, text));
+        const Param *param = spec_find_param(spec, name->word);
+        const Arg *value = i + 1 < message->count ? name + 1 : NULL;
+        if (!param) {
+            skip_unknown(spec, name->word, report);
+            /* A stray word must not swallow the name after it. */
+            if (value && value->type == ARG_WORD && spec_find_param(spec, value->word))
+                i--;
+        } else if (!value) {
+            report_warn(report, "skipped %s, which has no value", param->name);
+        } else if (!command_set(command, param, value, report)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool command_check(const Command *command, Report *report)
+{
+    const Spec *spec = command->spec;
+    char range[PARAM_RANGE_BYTES];
+    for (size_t i = 0; i < spec->required_count; i++)
+        if (!command->given[spec->params[i].key])
+            return report_fail(report, "%s is missing (allowed: %s)", spec->params[i].name,
+                               param_range(&spec->params[i], range));
+    const float *number = command->number;
+    if (command->given[KEY_WEIGHT1] && number[KEY_WEIGHT1] + number[KEY_WEIGHT2] > 1.000001f)
+        return report_fail(report, "weight1 %g and weight2 %g add up to more than 1",
+                           number[KEY_WEIGHT1], number[KEY_WEIGHT2]);
+    return true;
+}
+
+/* True if the lone number is a button's, and so not the first argument. */
+static bool is_button(Lone lone, float number)
+{
+    switch (lone) {
+    case LONE_IS_VELOCITY:
+        return number >= 0 && number <= 1;
+    case LONE_IS_GO:
+        return isfinite(number);
+    case LONE_ONE_IS_GO:
+        return number == 0 || number == 1;
+    case LONE_ZERO_IS_IGNORED:
+        return number == 0;
+    default:
+        return false;
+    }
+}
+
+bool command_bind(Command *command, const Message *message, Report *report)
+{
+    if (address_is_reply(message->address) || is_chatter(message->address))
+        return false;
+    const Spec *spec = table_find(message->address);
+    if (!spec)
+        return refuse_address(message->address, report);
+    command_init(command, spec);
+    command->address = message->address;
+
+    double lone = 0;
+    if (message->count == 1 && arg_to_number(message->args, &lone) &&
+        is_button(spec->lone, (float)lone)) {
+        const Param *velocity = spec_param(spec, KEY_VELOCITY);
+        return (float)lone != 0 &&
+               (!velocity || command_set(command, velocity, message->args, report));
+    }
+
+    size_t used = 0;
+    if (!bind_positional(command, message, &used, report))
+        return false;
+    if (spec->rest) {
+        command->rest = used ? message->args + used : message->args;
+        command->rest_count = message->count - used;
+    } else if (!bind_pairs(command, message, used, report)) {
+        return false;
+    }
+    return command_check(command, report);
+}
+
+Message command_to_message(const Command *command, Arg args[2 * KEY_COUNT])
+{
+    const Spec *spec = command->spec;
+    size_t count = 0;
+    for (size_t i = 0; i < spec->param_count; i++) {
+        const Param *param = &spec->params[i];
+        const float number = command->number[param->key];
+        if (!command->given[param->key])
+            continue;
+        if (i >= spec->required_count)
+            args[count++] = arg_word(param->name);
+        if (command->word[param->key])
+            args[count++] = arg_word(command->word[param->key]);
+        else
+            args[count++] =
+                param->choices ? arg_word(param->choices[(int)number]) : arg_float(number);
+    }
+    return (Message){spec->address, args, count};
+}

@@ -1,0 +1,46 @@
+/* A message bound to its row of the table: every value checked, rounded and in its place.
+ * Any thread may call these functions. */
+#pragma once
+
+#include "protocol/message.h"
+#include "protocol/report.h"
+#include "protocol/table.h"
+
+/* The number of an open choice that was given a user's name instead. */
+enum { CHOICE_BY_NAME = -1 };
+
+/* Borrows from the message that it was bound from. A key that was not given holds its default.
+ * A note is stored as its freq. */
+typedef struct {
+    const Spec *spec;
+    const char *address;
+    float number[KEY_COUNT];
+    const char *word[KEY_COUNT]; /* texts, and names given for open choices; otherwise NULL */
+    bool given[KEY_COUNT];
+    const Arg *rest; /* where the spec has a rest */
+    size_t rest_count;
+    char spelled[NUMBER_TEXT_BYTES]; /* a name that came as a number */
+} Command;
+
+/* False when there is nothing to do: the report has then failed, or else the message is one that
+ * is ignored without a reply. A command that binds may still leave warnings. */
+bool command_bind(Command *command, const Message *message, Report *report);
+
+/* Starts a command with every default. */
+void command_init(Command *command, const Spec *spec);
+
+/* Checks and stores one value. False if the report has failed. */
+bool command_set(Command *command, const Param *param, const Arg *arg, Report *report);
+
+/* Checks what no single value shows. command_bind ends with this. */
+bool command_check(const Command *command, Report *report);
+
+/* The shortest message that binds to the same command; it borrows `args`. Not for a spec with a
+ * rest. */
+Message command_to_message(const Command *command, Arg args[2 * KEY_COUNT]);
+
+/* True for /fail, /done and the like, which are never answered: two programs could trade errors
+ * for ever. */
+bool address_is_reply(const char *address);
+
+double note_to_hz(double note);

@@ -1,0 +1,112 @@
+/* The table's rows for everything but the voices. */
+#include "protocol/rows.h"
+
+#define ID WHOLE("id", KEY_ID, 0, MAX_ID, NAN, "the id that the voices were given")
+#define TAKE_NAME TEXT("name", KEY_NAME, "a plain file name; the date and time by default")
+#define SWITCH WHOLE("on", KEY_VALUE, 0, 1, NAN, "1 or 0")
+
+#define SOUND TEXT("sound", KEY_NAME, "the kit sound that it plays")
+
+// clang-format off
+#define TARGET \
+    TEXT("to", KEY_TO, "the address that gets the number"), \
+    REAL("low", KEY_LOW, -1e6f, 1e6f, 0, "", "what the lowest position becomes"), \
+    REAL("high", KEY_HIGH, -1e6f, 1e6f, 1, "", "what the highest position becomes")
+
+static const Param voice_set[] = {
+    ID,
+    REAL("amp", KEY_AMP, 0, 4, NAN, "", "the new gain"),
+    REAL("pan", KEY_PAN, -1, 1, NAN, "", "the new place"),
+    STRICT("freq", KEY_FREQ, PARAM_REAL, 10, 12000, NAN, "Hz", "the new pitch of a pluck, drum or string"),
+    NOTE,
+    REAL("bend", KEY_BEND, -48, 48, NAN, "semitones", "the new pitch, counted from each voice's own"),
+    REAL("glide", KEY_GLIDE, 0, 600, 0.005f, "s", "time to get there"),
+};
+static const Param voice_release[] = {
+    ID,
+    REAL("seconds", KEY_SECONDS, 0, 600, NAN, "s", "length of the fade; each voice's release by default"),
+};
+static const Param gain[] = {REAL("gain", KEY_VALUE, 0, 4, 1, "", "applied before the limiter")};
+static const Param room[] = {REAL("seconds", KEY_VALUE, 0.1f, 30, 1.8f, "s", "time to fall 60 dB")};
+static const Param damp[] = {REAL("damp", KEY_VALUE, 0, 1, 0.5f, "", "how much sooner the highs die")};
+static const Param named[] = {TEXT("name", KEY_NAME, "what to call it")};
+static const Param table_load[] = {
+    TEXT("name", KEY_NAME, "what to call it"),
+    TEXT("file", KEY_FILE, "a sound file inside --table-dir"),
+};
+static const Param map_osc[] = {
+    TEXT("from", KEY_FROM, "the address that a controller sends"),
+    TARGET,
+};
+static const Param map_note[] = {
+    STRICT("note", KEY_NUMBER, PARAM_WHOLE, 0, 127, NAN, "", "a note on MIDI channel 10"),
+    SOUND,
+};
+static const Param map_channel[] = {
+    STRICT("channel", KEY_NUMBER, PARAM_WHOLE, 1, 16, NAN, "", "a MIDI channel"),
+    SOUND,
+};
+static const Param map_cc[] = {
+    STRICT("cc", KEY_NUMBER, PARAM_WHOLE, 0, 127, NAN, "", "a MIDI controller, on any channel"),
+    TARGET,
+};
+static const Param notify[] = {
+    SWITCH,
+    STRICT("port", KEY_PORT, PARAM_WHOLE, 1, 65535, NAN, "", "also copy replies to this port of the sender's host"),
+};
+static const Param record_start[] = {TAKE_NAME};
+static const Param on_off[] = {SWITCH};
+static const Param record_keep[] = {
+    REAL("seconds", KEY_SECONDS, 0, 3600, NAN, "s", "how far back; all of --preroll by default"),
+    TAKE_NAME,
+};
+
+#define TAKES(params, positional, required) \
+    PARAMS(params), .positional_count = (positional), .required_count = (required)
+
+const Spec control_specs[] = {
+    {"/storm/stop", ACTION_STORM_STOP, .lone = LONE_IS_GO, .help = "Let the wind die down"},
+    {"/voice/set", ACTION_VOICE_SET, TAKES(voice_set, 1, 1), .help = "Move sounding voices"},
+    {"/voice/release", ACTION_VOICE_RELEASE, TAKES(voice_release, 2, 1), .help = "Fade sounding voices"},
+    {"/stop", ACTION_STOP, .lone = LONE_IS_GO, .help = "Fade everything and forget what is scheduled"},
+    {"/master/gain", ACTION_MASTER_GAIN, TAKES(gain, 1, 1), .help = "Set the gain of every bus"},
+    {"/master/room", ACTION_MASTER_ROOM, TAKES(room, 1, 1), .help = "Set the reverb time"},
+    {"/master/damp", ACTION_MASTER_DAMP, TAKES(damp, 1, 1), .help = "Set the reverb's damping"},
+    {"/table/set", ACTION_TABLE_SET, TAKES(named, 1, 1), .rest = "sample...",
+     .help = "Define a wavetable from numbers"},
+    {"/table/load", ACTION_TABLE_LOAD, TAKES(table_load, 2, 2), .help = "Define a wavetable from a sound file"},
+    {"/shape/set", ACTION_SHAPE_SET, TAKES(named, 1, 1), .rest = "ratio level ring...",
+     .help = "Define the partials of a bell; ring is a share of decay"},
+    {"/sound/set", ACTION_SOUND_SET, TAKES(named, 1, 1), .rest = "/voice/address args...",
+     .help = "Define a kit sound"},
+    {"/sound/add", ACTION_SOUND_ADD, TAKES(named, 1, 1), .rest = "/voice/address args...",
+     .help = "Add a layer to a kit sound"},
+    {"/kit/NAME", ACTION_KIT_PLAY, .rest = "[velocity] [name value...]", .help = "Play a kit sound"},
+    {"/kit/NAME/PARAM", ACTION_KIT_ADJUST, .rest = "value", .help = "Change a kit sound for all later hits"},
+    {"/kit", ACTION_KIT_LIST, .lone = LONE_IS_GO, .help = "Answer /kit.reply with the names of the kit's sounds"},
+    {"/map/osc", ACTION_MAP_OSC, TAKES(map_osc, 4, 2), .help = "Pass one address's first number on to another"},
+    {"/map/note", ACTION_MAP_NOTE, TAKES(map_note, 2, 2), .help = "Play a sound from a MIDI drum note"},
+    {"/map/channel", ACTION_MAP_CHANNEL, TAKES(map_channel, 2, 2), .help = "Play a sound, pitched, from a MIDI channel"},
+    {"/map/cc", ACTION_MAP_CC, TAKES(map_cc, 4, 2), .help = "Pass a MIDI knob on to an address"},
+    {"/save", ACTION_SAVE, .lone = LONE_IS_GO, .help = "Keep the sounds, shapes, tables and maps for the next start"},
+    {"/reset", ACTION_RESET, .lone = LONE_IS_GO, .help = "Go back to the built-in kit and the --load files"},
+    {"/dirt/play", ACTION_DIRT_PLAY, .rest = "name value...", .help = "Play a kit sound as SuperDirt would"},
+    {"/dirt/handshake", ACTION_DIRT_HANDSHAKE, .rest = "", .help = "Answer as SuperDirt would"},
+    {"/record/start", ACTION_RECORD_START, TAKES(record_start, 1, 0), .lone = LONE_IS_GO,
+     .help = "Start a take; answers /done with its path"},
+    {"/record/stop", ACTION_RECORD_STOP, .lone = LONE_IS_GO,
+     .help = "End the take; answers /done with its path and seconds"},
+    {"/record/toggle", ACTION_RECORD_TOGGLE, TAKES(on_off, 1, 1), .help = "Start or end a take"},
+    {"/record/keep", ACTION_RECORD_KEEP, TAKES(record_keep, 2, 0), .lone = LONE_ONE_IS_GO,
+     .help = "Save what was just played"},
+    {"/status", ACTION_STATUS, .lone = LONE_IS_GO, .help = "Answer /status.reply with names and values"},
+    {"/sync", ACTION_SYNC, .rest = "number",
+     .help = "Answer /synced with the number, once everything sent before has been taken"},
+    {"/notify", ACTION_NOTIFY, TAKES(notify, 2, 1), .help = "Tell the sender of recorder and JACK changes"},
+    {"/monitor", ACTION_MONITOR, TAKES(on_off, 1, 1),
+     .help = "For the next 5 seconds, show the sender what others send, as /monitor.reply"},
+    {"/quit", ACTION_QUIT, .lone = LONE_IS_GO, .help = "End the daemon; only from its own machine"},
+};
+// clang-format on
+
+const size_t control_spec_count = COUNT_OF(control_specs);

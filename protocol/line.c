@@ -1,0 +1,192 @@
+/* Scores are typed in word processors and pasted from web pages, so blanks, quotes, minus signs
+ * and decimal marks are all taken in their typographic forms too. */
+#include "protocol/line.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "protocol/text.h"
+
+static const char *const blanks[] = {" ",      "\t",     "\f",     "\v",     "\u00a0", "\u2002",
+                                     "\u2003", "\u2007", "\u2009", "\u200b", "\u202f", "\u3000",
+                                     NULL};
+static const char *const minuses[] = {"\u2212", "\u2013", "\u2014", "\u2010", "\u2011", NULL};
+static const char *const plain_double[] = {"\"", NULL};
+static const char *const curly_double[] = {"\u201c", "\u201d", "\u201e", "\u00ab", "\u00bb", NULL};
+static const char *const plain_single[] = {"'", NULL};
+static const char *const curly_single[] = {"\u2018", "\u2019", "\u201a", NULL};
+static const char *const *const quotes[] = {plain_double, curly_double, plain_single, curly_single};
+
+/* The length of the mark that `text` begins with, or 0. */
+static size_t match(const char *text, const char *const *marks)
+{
+    for (; *marks; marks++)
+        if (**marks == *text && strncmp(text, *marks, strlen(*marks)) == 0)
+            return strlen(*marks);
+    return 0;
+}
+
+static const char *skip_blanks(const char *text)
+{
+    for (size_t length = 0; (length = match(text, blanks));)
+        text += length;
+    return text;
+}
+
+static bool is_line_end(const char *text)
+{
+    return !*text || *text == '\n';
+}
+
+/* Pd closes each message with a semicolon. */
+static bool is_message_end(const char *text)
+{
+    while (*text == ';')
+        text = skip_blanks(text + 1);
+    return is_line_end(text) || *text == '#';
+}
+
+static bool spells_number(const char *word)
+{
+    double number = 0;
+    const Arg arg = arg_word(word);
+    return arg_to_number(&arg, &number);
+}
+
+static bool could_be_thousands(const char *word, const char *comma)
+{
+    word += *word == '-' || *word == '+';
+    return comma > word && comma - word <= 3 && *word != '0' && strlen(comma + 1) == 3 &&
+           strspn(comma + 1, "0123456789") == 3;
+}
+
+/* Rewrites the word if it is a number with a typographic minus or a decimal comma. */
+static bool mend_number(char *word, Report *report)
+{
+    const size_t minus = match(word, minuses);
+    if (!minus && !strchr(word, ','))
+        return true;
+    char mended[NUMBER_TEXT_BYTES * 2];
+    if (snprintf(mended, sizeof mended, "%s%s", minus ? "-" : "", word + minus) >=
+        (int)sizeof mended)
+        return true;
+    char *comma = strchr(mended, ',');
+    if (comma)
+        *comma = '.';
+    if (!spells_number(mended)) {
+        if (comma && !mended[strspn(mended, "+-0123456789.,")])
+            return report_fail(report, "%s is not a number: write it without thousands marks", word);
+        return true;
+    }
+    if (comma && could_be_thousands(mended, comma))
+        return report_fail(report, "%s is ambiguous: write %s or %.*s%s", word, mended,
+                           (int)(comma - mended), mended, comma + 1);
+    stpcpy(word, mended);
+    return true;
+}
+
+/* Copies up to the closing quote, and returns what follows it, or NULL. */
+static const char *read_quoted(const char *text, const char *const *quote, char *word)
+{
+    for (text += match(text, quote); !match(text, quote); text++) {
+        if (is_line_end(text))
+            return NULL;
+        const bool escapes = *text == '\\' && quote == plain_double;
+        if (escapes && text[1] == 'x' && strspn(text + 2, "0123456789abcdef") >= 2) {
+            *word++ = (char)strtol((char[]){text[2], text[3], 0}, NULL, 16);
+            text += 3;
+        } else {
+            text += escapes && (text[1] == '"' || text[1] == '\\');
+            *word++ = *text;
+        }
+    }
+    *word = '\0';
+    return text + match(text, quote);
+}
+
+/* Returns what follows the word, or NULL when the report has failed. */
+static const char *read_word(const char *text, char *word, Report *report)
+{
+    for (size_t i = 0; i < COUNT_OF(quotes); i++) {
+        if (match(text, quotes[i])) {
+            text = read_quoted(text, quotes[i], word);
+            if (!text)
+                report_fail(report, "a quote is not closed");
+            return text;
+        }
+    }
+    char *end = word;
+    while (!match(text, blanks) && !is_message_end(text))
+        *end++ = *text++;
+    *end = '\0';
+    return mend_number(word, report) ? text : NULL;
+}
+
+static bool read_time(Line *line, const Arg *first, size_t count, Report *report)
+{
+    line->has_time = count && arg_to_number(first, &line->seconds);
+    if (line->has_time && !(line->seconds >= 0 && line->seconds <= 1e9))
+        return report_fail(report, "the time cannot be %s (allowed: 0..1e9 s)", first->word);
+    return true;
+}
+
+bool line_parse(Line *line, const char *text, Report *report)
+{
+    if (strcspn(text, "\n") > MAX_LINE_BYTES)
+        return report_fail(report, "the line is longer than %d bytes", MAX_LINE_BYTES);
+    size_t count = 0;
+    char *word = line->words;
+    for (text = skip_blanks(text); !is_message_end(text); text = skip_blanks(text)) {
+        if (count == COUNT_OF(line->args))
+            return report_fail(report, "more than %d arguments", MAX_ARGS);
+        text = read_word(text, word, report);
+        if (!text)
+            return false;
+        line->args[count++] = arg_word(word);
+        word += strlen(word) + 1;
+    }
+
+    line->message = (Message){0};
+    if (!read_time(line, line->args, count, report))
+        return false;
+    const Arg *address = line->args + line->has_time;
+    count -= line->has_time;
+    if (!count)
+        return true;
+    if (*address->word != '/')
+        return report_fail(report, "\"%s\" stands where %s/address is due", address->word,
+                           line->has_time ? "an " : "a time or an ");
+    if (strlen(address->word) > MAX_ADDRESS_BYTES)
+        return report_fail(report, "the address is longer than %d bytes", MAX_ADDRESS_BYTES);
+    line->message = (Message){address->word, address + 1, count - 1};
+    return true;
+}
+
+static void print_word(FILE *file, const char *word)
+{
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/_.+-";
+    if (*word && !word[strspn(word, plain)]) {
+        fputs(word, file);
+        return;
+    }
+    fputc('"', file);
+    for (size_t length = 0; *word; word += length ? length : 1) {
+        const bool is_mark = strncmp(word, "\xef\xbb\xbf", 3) == 0;
+        length = (unsigned char)*word < ' ' || is_mark ? 0 : text_char_bytes(word);
+        if (!length)
+            fprintf(file, "\\x%02x", (unsigned char)*word);
+        else
+            fprintf(file, "%s%.*s", strchr("\"\\", *word) ? "\\" : "", (int)length, word);
+    }
+    fputc('"', file);
+}
+
+void line_print(FILE *file, const Message *message)
+{
+    print_word(file, message->address);
+    for (size_t i = 0; i < message->count; i++) {
+        char text[NUMBER_TEXT_BYTES];
+        fputc(' ', file);
+        print_word(file, arg_to_text(&message->args[i], text));
+    }
+}
