@@ -3,6 +3,7 @@ libprotocol_a_SOURCES = \
     protocol/binary_score.c protocol/binary_score.h \
     protocol/bounds.h \
     protocol/command.c protocol/command.h protocol/value.c \
+    protocol/framing.c protocol/framing.h \
     protocol/line.c protocol/line.h \
     protocol/message.c protocol/message.h \
     protocol/nearest.c protocol/nearest.h \

@@ -30,6 +30,7 @@ static const Param gain[] = {REAL("gain", KEY_VALUE, 0, 4, 1, "", "applied befor
 static const Param room[] = {REAL("seconds", KEY_VALUE, 0.1f, 30, 1.8f, "s", "time to fall 60 dB")};
 static const Param damp[] = {REAL("damp", KEY_VALUE, 0, 1, 0.5f, "", "how much sooner the highs die")};
 static const Param named[] = {TEXT("name", KEY_NAME, "what to call it")};
+static const Param sound_get[] = {TEXT("name", KEY_NAME, "a kit sound")};
 static const Param table_load[] = {
     TEXT("name", KEY_NAME, "what to call it"),
     TEXT("file", KEY_FILE, "a sound file inside --table-dir"),
@@ -81,6 +82,8 @@ const Spec control_specs[] = {
      .help = "Define a kit sound"},
     {"/sound/add", ACTION_SOUND_ADD, TAKES(named, 1, 1), .rest = "/voice/address args...",
      .help = "Add a layer to a kit sound"},
+    {"/sound/get", ACTION_SOUND_GET, TAKES(sound_get, 1, 1),
+     .help = "Answer /sound/get.reply with each score line that defines a kit sound"},
     {"/kit/NAME", ACTION_KIT_PLAY, .rest = "[velocity] [name value...]", .help = "Play a kit sound"},
     {"/kit/NAME/PARAM", ACTION_KIT_ADJUST, .rest = "value", .help = "Change a kit sound for all later hits"},
     {"/kit", ACTION_KIT_LIST, .lone = LONE_IS_GO, .help = "Answer /kit.reply with the names of the kit's sounds"},

@@ -7,9 +7,9 @@
 
 #include "protocol/text.h"
 
-static const char *const blanks[] = {" ",      "\t",     "\f",     "\v",     "\u00a0", "\u2002",
-                                     "\u2003", "\u2007", "\u2009", "\u200b", "\u202f", "\u3000",
-                                     NULL};
+static const char *const blanks[] = {" ",      "\t",     "\f",     "\v",     "\u00a0",
+                                     "\u2002", "\u2003", "\u2007", "\u2009", "\u200b",
+                                     "\u202f", "\u3000", NULL};
 static const char *const minuses[] = {"\u2212", "\u2013", "\u2014", "\u2010", "\u2011", NULL};
 static const char *const plain_double[] = {"\"", NULL};
 static const char *const curly_double[] = {"\u201c", "\u201d", "\u201e", "\u00ab", "\u00bb", NULL};
@@ -75,7 +75,8 @@ static bool mend_number(char *word, Report *report)
         *comma = '.';
     if (!spells_number(mended)) {
         if (comma && !mended[strspn(mended, "+-0123456789.,")])
-            return report_fail(report, "%s is not a number: write it without thousands marks", word);
+            return report_fail(report, "%s is not a number: write it without thousands marks",
+                               word);
         return true;
     }
     if (comma && could_be_thousands(mended, comma))
@@ -164,7 +165,8 @@ bool line_parse(Line *line, const char *text, Report *report)
 
 static void print_word(FILE *file, const char *word)
 {
-    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/_.+-";
+    static const char plain[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/_.+-";
     if (*word && !word[strspn(word, plain)]) {
         fputs(word, file);
         return;
@@ -189,4 +191,17 @@ void line_print(FILE *file, const Message *message)
         fputc(' ', file);
         print_word(file, arg_to_text(&message->args[i], text));
     }
+}
+
+void line_format(char *text, size_t size, const Message *message)
+{
+    memset(text, 0, size);
+    FILE *file = fmemopen(text, size - 1, "w");
+    if (!file)
+        return;
+    /* No argument takes less than two bytes. */
+    line_print(file, &(Message){message->address, message->args,
+                                message->count < size / 2 ? message->count : size / 2});
+    fclose(file);
+    text_mend(text);
 }

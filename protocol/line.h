@@ -21,3 +21,6 @@ bool line_parse(Line *line, const char *text, Report *report);
 
 /* Writes the message, without time or line end, so that line_parse reads it back. */
 void line_print(FILE *file, const Message *message);
+
+/* The same into a buffer, cut short if need be. */
+void line_format(char *text, size_t size, const Message *message);

@@ -11,6 +11,18 @@
 typedef uint64_t TimeTag;
 #define TAG_AT_ONCE ((TimeTag)1)
 
+static inline TimeTag tag_from_unix_ns(int64_t ns)
+{
+    const uint64_t since_1900 = (uint64_t)ns + UINT64_C(2208988800000000000);
+    return (since_1900 / 1000000000) << 32 | ((since_1900 % 1000000000) << 32) / 1000000000;
+}
+
+static inline int64_t tag_difference_ns(TimeTag later, TimeTag earlier)
+{
+    const int64_t difference = (int64_t)(later - earlier);
+    return (difference >> 32) * 1000000000 + (((difference & UINT32_MAX) * 1000000000) >> 32);
+}
+
 typedef struct {
     TimeTag tag; /* of the bundle it came in; TAG_AT_ONCE for a bare message */
     Message *message;

@@ -69,9 +69,10 @@ static size_t tidy_up(const char *tags, Bytes data, uint8_t *tidy, Report *repor
         if (length == UNKNOWN_TYPE)
             return report_fail(report, "unknown type tag '%c'", *tag);
         if (padded(length) > data.size)
-            return report_fail(report, "the packet is too short for its type tags \"%.32s\"%s", tags,
-                               strchr(tags, 'r') ? ": tag r has no data (in sclang, write \\r, not $r)"
-                                                 : ": data is missing");
+            return report_fail(
+                report, "the packet is too short for its type tags \"%.32s\"%s", tags,
+                strchr(tags, 'r') ? ": tag r has no data (in sclang, write \\r, not $r)"
+                                  : ": data is missing");
         *tidy_tag++ = *tag == 'r' ? 'm' : (uint8_t)*tag; /* liblo knows no colours */
         memcpy(tidy + size, take(&data, padded(length)).at, length);
         size += padded(length);

@@ -37,7 +37,8 @@ static bool in_set(const char *set, const char *end, char letter)
 }
 
 /* Marks where the pattern's element, from `first` to `last`, can lead from the place `from`. */
-static void step(const char *first, const char *last, const char *address, size_t from, Places *next)
+static void step(const char *first, const char *last, const char *address, size_t from,
+                 Places *next)
 {
     const char letter = address[from];
     const bool in_segment = letter && letter != '/';

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "protocol/text.h"
+
 __attribute__((format(printf, 2, 0))) static void add(Report *report, const char *format,
                                                       va_list args)
 {
@@ -15,6 +17,7 @@ __attribute__((format(printf, 2, 0))) static void add(Report *report, const char
             end--;
         memcpy(text + end, "...", sizeof "...");
     }
+    text_mend(text);
     /* The layers of a sound often have the same thing to say. */
     for (size_t i = 0; i < report->count; i++)
         if (strcmp(report->text[i], text) == 0)

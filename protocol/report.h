@@ -13,6 +13,13 @@ typedef struct {
     char text[REPORT_TEXTS][REPORT_TEXT_BYTES];
 } Report;
 
+/* Quicker than zeroing all of it. */
+static inline void report_clear(Report *report)
+{
+    report->failed = false;
+    report->count = 0;
+}
+
 /* Keeps the first cause. Returns false, so that a check can end in `return report_fail(…)`. */
 __attribute__((format(printf, 2, 3))) bool report_fail(Report *report, const char *format, ...);
 __attribute__((format(printf, 2, 3))) void report_warn(Report *report, const char *format, ...);

@@ -139,6 +139,11 @@ size_t score_length(const Score *score)
     return score->length;
 }
 
+double score_seconds(const Score *score, size_t index)
+{
+    return score->marks[index].seconds;
+}
+
 ScoreEntry score_at(Score *score, size_t index)
 {
     const Mark *mark = &score->marks[index];

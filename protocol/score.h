@@ -22,6 +22,7 @@ Score *score_parse(const char *bytes, size_t size, size_t *line_number, Report *
 void score_free(Score *score);
 
 size_t score_length(const Score *score);
+double score_seconds(const Score *score, size_t index);
 ScoreEntry score_at(Score *score, size_t index);
 
 /* NULL unless the score is a take's. */

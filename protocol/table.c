@@ -52,6 +52,27 @@ const Param *spec_param(const Spec *spec, Key key)
     return NULL;
 }
 
+const char *spec_usage(const Spec *spec, char buffer[SPEC_USAGE_BYTES])
+{
+    char *end = stpcpy(buffer, spec->address);
+    for (size_t i = 0; i < spec->positional_count; i++)
+        end += sprintf(end, i < spec->required_count ? " %s" : " [%s]", spec->params[i].name);
+    if (spec->rest && *spec->rest)
+        stpcpy(stpcpy(end, " "), spec->rest);
+    else if (spec->param_count > spec->positional_count)
+        stpcpy(end, " [name value...]");
+    return buffer;
+}
+
+const char *param_default(const Param *param, char buffer[NUMBER_TEXT_BYTES])
+{
+    if (isnan(param->fallback))
+        return "";
+    if (param->choices)
+        return param->choices[(int)param->fallback];
+    return arg_to_text(&(Arg){ARG_FLOAT, .number = param->fallback}, buffer);
+}
+
 const char *param_range(const Param *param, char buffer[PARAM_RANGE_BYTES])
 {
     if (param->type == PARAM_TEXT)

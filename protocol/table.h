@@ -2,8 +2,7 @@
  * come from it. Names, orders and defaults are public: add to them, but change none. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "protocol/message.h"
 
 /* What a parameter is called in code. Commands that share a name share its key. */
 // clang-format off
@@ -34,7 +33,7 @@ typedef enum {
 
     /* Those that need a running server. A render passes over them. */
     ACTION_STATUS, ACTION_SYNC, ACTION_NOTIFY, ACTION_MONITOR, ACTION_KIT_LIST, ACTION_SAVE,
-    ACTION_DIRT_HANDSHAKE, ACTION_QUIT,
+    ACTION_SOUND_GET, ACTION_DIRT_HANDSHAKE, ACTION_QUIT,
     ACTION_RECORD_START, ACTION_RECORD_STOP, ACTION_RECORD_TOGGLE, ACTION_RECORD_KEEP,
 } Action;
 
@@ -68,9 +67,9 @@ typedef struct {
 /* What a number means when it is a message's only argument. Phone buttons send 1, then 0. */
 typedef enum {
     LONE_IS_ARGUMENT,
-    LONE_IS_VELOCITY,       /* from 0 to 1; 0 is ignored */
-    LONE_IS_GO,             /* 0 is ignored */
-    LONE_ONE_IS_GO,         /* 0 is ignored, and others are the argument */
+    LONE_IS_VELOCITY, /* from 0 to 1; 0 is ignored */
+    LONE_IS_GO,       /* 0 is ignored */
+    LONE_ONE_IS_GO,   /* 0 is ignored, and others are the argument */
     LONE_ZERO_IS_IGNORED,
 } Lone;
 
@@ -104,7 +103,13 @@ static inline bool spec_defines(const Spec *spec)
     return spec->action >= ACTION_TABLE_SET && !spec_needs_server(spec);
 }
 
-enum { PARAM_RANGE_BYTES = 96 };
+enum { PARAM_RANGE_BYTES = 96, SPEC_USAGE_BYTES = 128 };
+
+/* For people: "/drum/hit [freq] [amp] [name value...]". */
+const char *spec_usage(const Spec *spec, char buffer[SPEC_USAGE_BYTES]);
+
+/* For people; empty where there is no plain default. */
+const char *param_default(const Param *param, char buffer[NUMBER_TEXT_BYTES]);
 
 /* What is allowed, for people: "20..5000 Hz", "white, pink, gray". */
 const char *param_range(const Param *param, char buffer[PARAM_RANGE_BYTES]);

@@ -8,7 +8,7 @@
 #include "protocol/bounds.h"
 
 #define OPENING "# rimshot take "
-enum { VERSION = 1 };
+enum { FORMAT_VERSION = 1 };
 
 const char *const sample_format_names[SAMPLE_FORMATS] = {"pcm24", "pcm16", "float"};
 
@@ -16,8 +16,8 @@ void take_header_format(const TakeHeader *header, char line[TAKE_HEADER_BYTES + 
 {
     const int length =
         snprintf(line, TAKE_HEADER_BYTES,
-                 OPENING "%d rate %d buses %d voices %d format %s phase %d length %" PRId64, VERSION,
-                 header->rate_hz, header->buses, header->voices,
+                 OPENING "%d rate %d buses %d voices %d format %s phase %d length %" PRId64,
+                 FORMAT_VERSION, header->rate_hz, header->buses, header->voices,
                  sample_format_names[header->format], header->phase_frames, header->length_frames);
     for (int i = length; i < TAKE_HEADER_BYTES - 1; i++)
         line[i] = ' ';
@@ -43,9 +43,9 @@ bool take_header_parse(TakeHeader *header, const char *text, Report *report)
     char line[2 * TAKE_HEADER_BYTES];
     snprintf(line, sizeof line, "%.*s", (int)strcspn(text, "\n"), text);
     const long version = strtol(line + strlen(OPENING), NULL, 10);
-    if (version < VERSION)
+    if (version < FORMAT_VERSION)
         return false; /* somebody's own comment */
-    if (version > VERSION)
+    if (version > FORMAT_VERSION)
         return report_fail(report, "this take has format %ld and needs a newer Rimshot", version);
 
     *header = (TakeHeader){0};

@@ -12,6 +12,11 @@
 typedef enum { SAMPLES_PCM24, SAMPLES_PCM16, SAMPLES_FLOAT, SAMPLE_FORMATS } SampleFormat;
 extern const char *const sample_format_names[SAMPLE_FORMATS];
 
+static inline int sample_format_bytes(SampleFormat format)
+{
+    return (const int[]){[SAMPLES_PCM24] = 3, [SAMPLES_PCM16] = 2, [SAMPLES_FLOAT] = 4}[format];
+}
+
 typedef struct {
     int rate_hz;
     int buses;

@@ -24,6 +24,13 @@ size_t text_char_bytes(const char *text)
     return code < lowest[length] || code > 0x10ffff || surrogate ? 0 : length;
 }
 
+void text_mend(char *text)
+{
+    for (; *text; text += text_char_bytes(text))
+        if (!text_char_bytes(text))
+            *text = '?';
+}
+
 void text_print_escaped(FILE *file, const char *text)
 {
     while (*text) {

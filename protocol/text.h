@@ -14,6 +14,9 @@ char *text_decode(const char *bytes, size_t size, Report *report);
 /* The length in bytes of the well-formed UTF-8 character that `text` begins with, or 0. */
 size_t text_char_bytes(const char *text);
 
+/* Replaces each byte that is not well-formed UTF-8 by a question mark. */
+void text_mend(char *text);
+
 /* Writes control characters and malformed bytes as \xNN, so that they cannot drive a terminal or
  * forge a line of a log. */
 void text_print_escaped(FILE *file, const char *text);

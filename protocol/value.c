@@ -6,6 +6,7 @@
 #include "protocol/bounds.h"
 #include "protocol/command.h"
 #include "protocol/nearest.h"
+#include "protocol/text.h"
 
 double note_to_hz(double note)
 {
@@ -38,6 +39,9 @@ static bool set_text(Command *command, const Param *param, const Arg *arg, Repor
         return refuse(param, arg, "", report);
     if (strlen(word) > MAX_NAME_BYTES)
         return report_fail(report, "%s is longer than %d bytes", param->name, MAX_NAME_BYTES);
+    for (const char *at = word; *at; at += text_char_bytes(at))
+        if (!text_char_bytes(at))
+            return report_fail(report, "%s \"%s\" is not UTF-8", param->name, word);
     command->word[param->key] = word;
     command->number[param->key] = CHOICE_BY_NAME;
     return true;

@@ -11,8 +11,7 @@
 #define WAVETABLE(fallback, help)                                                                  \
     CHOICE("wavetable", KEY_WAVETABLE, PARAM_OPEN_CHOICE, fallback, help, "random", "constant",    \
            "sine")
-#define SOFTEN                                                                                     \
-    REAL("soften", KEY_SOFTEN, 0, 1, 0, "", "how much a low velocity darkens the tone")
+#define SOFTEN REAL("soften", KEY_SOFTEN, 0, 1, 0, "", "how much a low velocity darkens the tone")
 
 // clang-format off
 #define EVERY_VOICE(attack, hold, release, curve) \

@@ -39,3 +39,9 @@ void log_line(LogLevel level, const char *format, ...)
     fputc('\n', stderr);
     funlockfile(stderr);
 }
+
+void log_report(const Report *report)
+{
+    for (size_t i = 0; i < report->count; i++)
+        log_line(report->failed ? LOG_ERROR : LOG_WARN, "%s", report->text[i]);
+}

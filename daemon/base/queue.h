@@ -31,5 +31,6 @@ bool queue_pop(Queue *queue, int64_t until, Queued *first);
 /* INT64_MAX when empty. */
 int64_t queue_next_time(const Queue *queue);
 
-/* Shows every entry to `keep`, in no order, which may change its time or return false to drop it. */
+/* Shows every entry to `keep`, in no order, which may change its time or return false to drop it.
+ */
 void queue_revise(Queue *queue, bool (*keep)(Queued *entry, void *context), void *context);

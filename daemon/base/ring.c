@@ -20,9 +20,14 @@ void ring_destroy(Ring *ring)
     ring->items = NULL;
 }
 
+bool ring_is_full(const Ring *ring)
+{
+    return ring->staged - atomic_load_explicit(&ring->read, memory_order_acquire) > ring->mask;
+}
+
 bool ring_stage(Ring *ring, const void *item)
 {
-    if (ring->staged - atomic_load_explicit(&ring->read, memory_order_acquire) > ring->mask)
+    if (ring_is_full(ring))
         return false;
     memcpy(ring->items + (ring->staged++ & ring->mask) * ring->item_bytes, item, ring->item_bytes);
     return true;

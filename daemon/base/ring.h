@@ -21,6 +21,7 @@ void ring_destroy(Ring *ring);
 
 /* The writer. Staged items reach the reader together, at the next commit. False when full. */
 bool ring_stage(Ring *ring, const void *item);
+bool ring_is_full(const Ring *ring);
 void ring_commit(Ring *ring);
 bool ring_push(Ring *ring, const void *item);
 

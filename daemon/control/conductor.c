@@ -29,18 +29,18 @@ void conductor_free(Conductor *conductor)
     free(conductor);
 }
 
-bool conductor_load(Conductor *conductor, const Leftovers *leftovers, Report *report)
+bool conductor_load(Conductor *conductor, Overture *overture, Report *report)
 {
-    if (!setup_load(&conductor->library, &conductor->options, leftovers, report))
+    if (!setup_load(&conductor->library, &conductor->options, overture, report))
         return false;
     setup_restore(&conductor->library, &conductor->options, report);
     return true;
 }
 
-static bool refresh(Conductor *conductor, bool from_scratch, const Leftovers *leftovers, Report *report)
+static bool refresh(Conductor *conductor, bool from_scratch, Overture *overture, Report *report)
 {
     Library fresh = {0};
-    if (setup_load(&fresh, &conductor->options, leftovers, report)) {
+    if (setup_load(&fresh, &conductor->options, overture, report)) {
         if (from_scratch)
             library_clear(&conductor->library);
         for (int kind = 0; kind < DEFINITION_KINDS; kind++)
@@ -52,9 +52,9 @@ static bool refresh(Conductor *conductor, bool from_scratch, const Leftovers *le
     return !report->failed;
 }
 
-bool conductor_reload(Conductor *conductor, const Leftovers *leftovers, Report *report)
+bool conductor_reload(Conductor *conductor, Overture *overture, Report *report)
 {
-    return refresh(conductor, false, leftovers, report);
+    return refresh(conductor, false, overture, report);
 }
 
 static void serve(Conductor *conductor, const Command *command, int64_t frame, Report *report)
@@ -105,11 +105,14 @@ static void run_plain(Conductor *conductor, const Message *message, int64_t fram
         serve(conductor, &command, frame, report);
     else
         player_control(&conductor->player, &command, frame, report);
+    if (conductor->host.witness && !report->failed)
+        conductor->host.witness(conductor->host.context, command.spec, message);
 }
 
 /* The addresses that a pattern can reach, one by one; false past the last. In /kit/NAME/PARAM the
  * last part is taken as it stands. */
-static bool reachable(const Library *library, size_t index, const char *pattern, char *address, size_t size)
+static bool reachable(const Library *library, size_t index, const char *pattern, char *address,
+                      size_t size)
 {
     if (index < VOICE_KINDS) {
         snprintf(address, size, "%s", table_at(index)->address);
@@ -129,7 +132,8 @@ static void run_pattern(Conductor *conductor, const Message *message, int64_t fr
     char address[2 * MAX_ADDRESS_BYTES];
     bool has_matched = false;
     Report failure = {0};
-    for (size_t i = 0; reachable(&conductor->library, i, message->address, address, sizeof address); i++) {
+    for (size_t i = 0; reachable(&conductor->library, i, message->address, address, sizeof address);
+         i++) {
         if (!pattern_matches(message->address, address))
             continue;
         has_matched = true;

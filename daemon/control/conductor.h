@@ -6,10 +6,12 @@
 #include "daemon/control/player.h"
 #include "daemon/control/setup.h"
 
-/* What only the program around the conductor can do. Either may be NULL. */
+/* What only the program around the conductor can do. Each may be NULL. */
 typedef struct {
     /* A command that needs a server, or a /stop that has just been carried out. */
     void (*serve)(void *context, const Command *command, int64_t frame, Report *report);
+    /* Each message that has been carried out, after maps and patterns. */
+    void (*witness)(void *context, const Spec *spec, const Message *message);
     CueListener *listen;
     void *context;
 } Host;
@@ -23,14 +25,15 @@ typedef struct {
 } Conductor;
 
 /* NULL without memory. Its library is empty until conductor_load. */
-Conductor *conductor_new(const SetupOptions *options, const Host *host, uint32_t seed, bool is_live);
+Conductor *conductor_new(const SetupOptions *options, const Host *host, uint32_t seed,
+                         bool is_live);
 void conductor_free(Conductor *conductor);
 
 /* At the start: the built-in kit, the --load files, then the saved state. */
-bool conductor_load(Conductor *conductor, const Leftovers *leftovers, Report *report);
+bool conductor_load(Conductor *conductor, Overture *overture, Report *report);
 
 /* Defines again what the --load files define. If one is broken, nothing changes. */
-bool conductor_reload(Conductor *conductor, const Leftovers *leftovers, Report *report);
+bool conductor_reload(Conductor *conductor, Overture *overture, Report *report);
 
 /* For a message that is to wait: reports what is wrong with it already. False if it need not be
  * kept. */

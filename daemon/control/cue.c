@@ -16,8 +16,10 @@ Cue *cue_new(const Message *message, Definition *needs)
     }
     *cue = (Cue){copy, definition_share(needs), sizeof *cue + message_bytes(copy)};
     /* The first to hold a definition may be the last, once it has been replaced. */
-    if (needs && needs->references == 2)
+    if (needs && !needs->was_cued) {
+        needs->was_cued = true;
         cue->bytes += needs->bytes;
+    }
     return cue;
 }
 
@@ -42,7 +44,8 @@ bool allowance_take(Allowance *allowance, size_t bytes, Report *report)
     if (allowance->count == MAX_SCHEDULED)
         return report_fail(report, "the schedule is full: it holds %d messages", MAX_SCHEDULED);
     if (allowance->bytes + bytes > MAX_SCHEDULED_BYTES)
-        return report_fail(report, "the schedule is full: it holds %d MB", MAX_SCHEDULED_BYTES >> 20);
+        return report_fail(report, "the schedule is full: it holds %d MB",
+                           MAX_SCHEDULED_BYTES >> 20);
     allowance->count++;
     allowance->bytes += bytes;
     return true;

@@ -1,7 +1,9 @@
 /* Tables, shapes, sounds and maps are each kept as the score lines that define them, so saving one
- * is printing it. A definition never changes, and is shared by counting references. For the control
- * thread. */
+ * is printing it. A definition never changes, and is shared by counting references, so any thread
+ * but the audio thread may hold one. */
 #pragma once
+
+#include <stdatomic.h>
 
 #include "protocol/message.h"
 
@@ -18,9 +20,10 @@ typedef enum {
 } DefinitionKind;
 
 typedef struct {
-    int references;
+    atomic_int references;
     DefinitionKind kind;
     bool is_built_in;
+    bool was_cued;    /* the control thread's */
     const char *name; /* the first line's first argument, which is a word */
     size_t bytes;
     size_t line_count;

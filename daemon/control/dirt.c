@@ -7,10 +7,11 @@
 #include <strings.h>
 
 static const char *const sample_names[][2] = {
-    {"bd", "kick"},     {"sn", "snare"},    {"sd", "snare"},   {"rs", "rim"},     {"rm", "rim"},
-    {"cp", "clap"},     {"hh", "hat"},      {"hc", "hat"},     {"ch", "hat"},     {"oh", "hat_open"},
-    {"ho", "hat_open"}, {"lt", "tom_low"},  {"mt", "tom_mid"}, {"ht", "tom_high"}, {"cr", "crash"},
-    {"rd", "ride"},     {"cb", "cowbell"},  {"gtr", "guitar"},
+    {"bd", "kick"},    {"sn", "snare"},    {"sd", "snare"},    {"rs", "rim"},
+    {"rm", "rim"},     {"cp", "clap"},     {"hh", "hat"},      {"hc", "hat"},
+    {"ch", "hat"},     {"oh", "hat_open"}, {"ho", "hat_open"}, {"lt", "tom_low"},
+    {"mt", "tom_mid"}, {"ht", "tom_high"}, {"cr", "crash"},    {"rd", "ride"},
+    {"cb", "cowbell"}, {"gtr", "guitar"},
 };
 
 /* Names that voices have too, but that mean something else to Tidal. */
@@ -61,7 +62,8 @@ static bool set_pitch(const Command *command, Stack *stack, bool is_sample, Repo
     /* In bd:3 the n picks a sample, and a note transposes it. */
     if (is_sample)
         ratio *= exp2(number_or(command, "note", 0) / 12 + octaves);
-    const double degree = is_sample ? NAN : number_or(command, "note", number_or(command, "n", NAN));
+    const double degree =
+        is_sample ? NAN : number_or(command, "note", number_or(command, "n", NAN));
     const double note = number_or(command, "midinote", 60 + 12 * octaves + degree);
     const Arg hz = arg_float(number_or(command, "freq", note_to_hz(note)));
     Report pitch_report = {0};
@@ -75,7 +77,8 @@ static bool set_pitch(const Command *command, Stack *stack, bool is_sample, Repo
 static int choke_group(Dirt *dirt, double orbit, double cut)
 {
     int index = 0;
-    while (index < DIRT_CUT_GROUPS && (dirt->groups[index].orbit != orbit || dirt->groups[index].cut != cut))
+    while (index < DIRT_CUT_GROUPS &&
+           (dirt->groups[index].orbit != orbit || dirt->groups[index].cut != cut))
         index++;
     if (index == DIRT_CUT_GROUPS) {
         index = dirt->next;
@@ -115,7 +118,8 @@ DirtOutcome dirt_resolve(Dirt *dirt, const Library *library, const Command *comm
         return DIRT_PANIC;
     bool is_sample = false;
     for (size_t i = 0; i < COUNT_OF(sample_names) && !is_sample; i++) {
-        if (strcasecmp(name, sample_names[i][0]) == 0 && !library_find(library, DEFINES_SOUND, name)) {
+        if (strcasecmp(name, sample_names[i][0]) == 0 &&
+            !library_find(library, DEFINES_SOUND, name)) {
             name = sample_names[i][1];
             is_sample = strcmp(name, "guitar") != 0;
         }

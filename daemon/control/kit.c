@@ -150,9 +150,11 @@ bool stack_finish(Stack *stack, Report *report)
             return false;
         /* Of each group, only the layer that sounds first chokes. */
         const float after = layer->number[KEY_AFTER];
-        for (const Command *other = stack->layers; layer->number[KEY_CHOKE] > 0 && other < end; other++)
+        for (const Command *other = stack->layers; layer->number[KEY_CHOKE] > 0 && other < end;
+             other++)
             if (other->number[KEY_CHOKE] == layer->number[KEY_CHOKE] &&
-                (other->number[KEY_AFTER] < after || (other->number[KEY_AFTER] == after && other < layer)))
+                (other->number[KEY_AFTER] < after ||
+                 (other->number[KEY_AFTER] == after && other < layer)))
                 store(layer, KEY_LAYER, 1);
     }
     return true;
@@ -200,21 +202,25 @@ static bool check_sound_name(const char *name, Report *report)
 {
     for (const char *letter = name; *letter; letter++)
         if ((unsigned char)*letter <= ' ' || strchr("/#*,?[]{}\x7f", *letter))
-            return report_fail(report,
-                               "\"%s\" cannot be part of an address: leave out spaces and / # * , ? [ ] { }",
-                               name);
+            return report_fail(
+                report,
+                "\"%s\" cannot be part of an address: leave out spaces and / # * , ? [ ] { }",
+                name);
     return true;
 }
 
-static bool bind_layer(const Library *library, const Command *command, Command *layer, Report *report)
+static bool bind_layer(const Library *library, const Command *command, Command *layer,
+                       Report *report)
 {
     const Arg *address = command->rest;
-    const Spec *spec = command->rest_count && address->type == ARG_WORD ? table_find(address->word) : NULL;
+    const Spec *spec =
+        command->rest_count && address->type == ARG_WORD ? table_find(address->word) : NULL;
     char text[NUMBER_TEXT_BYTES];
     if (!spec || spec->action != ACTION_HIT)
         return report_fail(report, "a layer is a voice's address, such as /drum/hit, not \"%s\"",
                            command->rest_count ? arg_to_text(address, text) : "");
-    if (!command_bind(layer, &(Message){address->word, address + 1, command->rest_count - 1}, report))
+    if (!command_bind(layer, &(Message){address->word, address + 1, command->rest_count - 1},
+                      report))
         return report_fail(report, "a layer with velocity 0 would never sound");
     Definition *named = NULL;
     return tables_resolve(library, layer, &named, report);
@@ -226,11 +232,13 @@ bool kit_define(Library *library, const Command *command, Report *report)
     const bool adds = command->spec->action == ACTION_SOUND_ADD;
     const Definition *old = adds ? library_require(library, DEFINES_SOUND, name, report) : NULL;
     Command layer;
-    if (report->failed || !check_sound_name(name, report) || !bind_layer(library, command, &layer, report))
+    if (report->failed || !check_sound_name(name, report) ||
+        !bind_layer(library, command, &layer, report))
         return false;
 
     Arg args[2 + 2 * KEY_COUNT] = {arg_word(name), arg_word(layer.spec->address)};
-    const Message added = {command->spec->address, args, 2 + command_to_message(&layer, args + 2).count};
+    const Message added = {command->spec->address, args,
+                           2 + command_to_message(&layer, args + 2).count};
     Message lines[MAX_LINES];
     size_t count = 0;
     for (; old && count < old->line_count && is_layer(old->lines[count]); count++)
@@ -282,21 +290,13 @@ bool kit_adjust(Library *library, const Command *command, Report *report)
     return library_define(library, DEFINES_SOUND, lines, count, report);
 }
 
-const Param *kit_find_param(const Definition *sound, const char *name, float *value)
+float kit_setting(const Definition *sound, const Command *layer, const Param *param)
 {
-    Stack stack;
-    stack_init(&stack, sound);
-    const Command *layer = first_with(&stack, name);
-    if (!layer)
-        return NULL;
-    const Param *param = spec_find_param(layer->spec, name);
-    *value = layer->number[param->key];
     if (param->key != KEY_AMP && param->key != KEY_VELOCITY && param->key != KEY_AFTER)
-        return param;
+        return layer->number[param->key];
     double relative = param->key != KEY_AFTER;
     for (size_t i = 0; i < sound->line_count; i++)
-        if (!is_layer(sound->lines[i]) && replaces(name, adjusted_name(sound->lines[i])))
+        if (!is_layer(sound->lines[i]) && replaces(param->name, adjusted_name(sound->lines[i])))
             arg_to_number(sound->lines[i]->args, &relative);
-    *value = fminf(fmaxf((float)relative, param->min), param->max);
-    return param;
+    return fminf(fmaxf((float)relative, param->min), param->max);
 }

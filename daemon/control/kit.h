@@ -35,6 +35,6 @@ void stack_limit_length(Stack *stack, double seconds);
 /* Last of all: checks the layers, and keeps them from choking each other. */
 bool stack_finish(Stack *stack, Report *report);
 
-/* The parameter of that name in the first layer that has it, and the value that /kit/NAME/PARAM
- * would leave unchanged. */
-const Param *kit_find_param(const Definition *sound, const char *name, float *value);
+/* The value that /kit/NAME/PARAM would leave unchanged. `layer` is the first of the sound's stack
+ * that has the parameter. */
+float kit_setting(const Definition *sound, const Command *layer, const Param *param);

@@ -17,6 +17,15 @@ void library_clear(Library *library)
     library->edits++;
 }
 
+void library_copy(Library *copy, const Library *library)
+{
+    library_clear(copy);
+    for (int kind = 0; kind < DEFINITION_KINDS; kind++)
+        for (size_t i = 0; i < library->counts[kind]; i++)
+            copy->shelves[kind][copy->counts[kind]++] = definition_share(library->shelves[kind][i]);
+    copy->bytes = library->bytes;
+}
+
 static size_t index_of(const Library *library, DefinitionKind kind, const char *name)
 {
     size_t i = 0;
@@ -53,7 +62,8 @@ bool library_share(Library *library, Definition *definition, Report *report)
     Definition *old = i < library->counts[kind] ? library->shelves[kind][i] : NULL;
     const size_t bytes = library->bytes + definition->bytes - (old ? old->bytes : 0);
     if (bytes > MAX_LIBRARY_BYTES)
-        return report_fail(report, "no room for this %s: tables, shapes, sounds and maps share %d MB",
+        return report_fail(report,
+                           "no room for this %s: tables, shapes, sounds and maps share %d MB",
                            nouns[kind], MAX_LIBRARY_BYTES >> 20);
     library->shelves[kind][i] = definition_share(definition);
     library->counts[kind] += !old;

@@ -1,5 +1,5 @@
-/* Everything that has been defined, by kind and name. Start from a zeroed Library. For the control
- * thread. */
+/* Everything that has been defined, by kind and name. Start from a zeroed Library. For one thread
+ * at a time. */
 #pragma once
 
 #include <stdio.h>
@@ -7,7 +7,7 @@
 #include "daemon/control/definition.h"
 #include "protocol/report.h"
 
-enum { MAX_DEFINITIONS = 512, MAX_LIBRARY_BYTES = 6 << 20 };
+enum { MAX_DEFINITIONS = 256, MAX_LIBRARY_BYTES = 6 << 20 };
 
 typedef struct {
     Definition *shelves[DEFINITION_KINDS][MAX_DEFINITIONS];
@@ -17,6 +17,9 @@ typedef struct {
 } Library;
 
 void library_clear(Library *library);
+
+/* Replaces all that `copy` holds. */
+void library_copy(Library *copy, const Library *library);
 
 /* Names ignore letter case. */
 Definition *library_find(const Library *library, DefinitionKind kind, const char *name);

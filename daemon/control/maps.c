@@ -23,9 +23,11 @@ static bool check_source(const char *from, Report *report)
     const Spec *spec = table_find(from);
     if (*from != '/')
         return report_fail(report, "from cannot be \"%s\": an address begins with /", from);
-    if (address_is_reply(from) || (spec && spec->action != ACTION_HIT &&
-                                   spec->action != ACTION_KIT_PLAY && spec->action != ACTION_KIT_ADJUST))
-        return report_fail(report, "%s is one of Rimshot's own messages, and cannot be mapped", from);
+    if (address_is_reply(from) ||
+        (spec && spec->action != ACTION_HIT && spec->action != ACTION_KIT_PLAY &&
+         spec->action != ACTION_KIT_ADJUST))
+        return report_fail(report, "%s is one of Rimshot's own messages, and cannot be mapped",
+                           from);
     return true;
 }
 

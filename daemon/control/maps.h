@@ -15,4 +15,5 @@ Message maps_follow(const Library *library, const Message *message, Arg *value);
 const char *maps_sound(const Library *library, DefinitionKind kind, int number);
 
 /* The message for a knob at `position`, from 0 to 1; false if it has no map. It borrows `value`. */
-bool maps_turn_knob(const Library *library, int knob, double position, Message *message, Arg *value);
+bool maps_turn_knob(const Library *library, int knob, double position, Message *message,
+                    Arg *value);

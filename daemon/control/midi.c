@@ -75,7 +75,8 @@ static void silence(Midi *midi, int channel, bool at_once)
 {
     for (int note = 0; note < MIDI_NOTES; note++) {
         if (at_once)
-            midi->say(midi->context, &MESSAGE("/voice/release", note_id(channel, note), arg_int(0)));
+            midi->say(midi->context,
+                      &MESSAGE("/voice/release", note_id(channel, note), arg_int(0)));
         release(midi, channel, note);
     }
 }

@@ -9,7 +9,8 @@
 
 static const Spec *master_spec(int setting)
 {
-    static const char *const addresses[MASTER_SETTINGS] = {"/master/gain", "/master/room", "/master/damp"};
+    static const char *const addresses[MASTER_SETTINGS] = {"/master/gain", "/master/room",
+                                                           "/master/damp"};
     return table_find(addresses[setting]);
 }
 
@@ -81,14 +82,16 @@ static float draw_seed(Player *player)
 }
 
 /* Takes over the cue, which may be NULL. */
-static void sound(Player *player, const Command *command, const Definition *needs, Cue *cue, int64_t frame)
+static void sound(Player *player, const Command *command, const Definition *needs, Cue *cue,
+                  int64_t frame)
 {
     const EngineOptions *options = engine_options(player->engine);
     const Message *values = needs ? needs->lines[0] : NULL;
     Voice *voice = NULL;
     if (!player->is_live || engine_has_memory(player->engine))
         voice = voice_create(&(Hit){command, values ? values->args + 1 : NULL,
-                                    values ? values->count - 1 : 0, options->rate_hz, options->kernels});
+                                    values ? values->count - 1 : 0, options->rate_hz,
+                                    options->kernels});
     if (voice) {
         engine_submit(player->engine, &(Event){EVENT_HIT, frame, .voice = voice, .memo = cue});
     } else {
@@ -174,7 +177,8 @@ static Event to_event(const Command *command)
     case ACTION_STOP:
         return (Event){.kind = EVENT_STOP};
     default:
-        return (Event){EVENT_GAIN + (command->spec->action - ACTION_MASTER_GAIN), .value = number[KEY_VALUE]};
+        return (Event){EVENT_GAIN + (command->spec->action - ACTION_MASTER_GAIN),
+                       .value = number[KEY_VALUE]};
     }
 }
 

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "daemon/base/embedded.h"
 #include "daemon/base/files.h"
 #include "daemon/control/kit.h"
 #include "daemon/control/maps.h"
@@ -15,11 +16,12 @@
 
 #define STATE_NAME "state.score"
 
-static const unsigned char built_in_kit[] = {
-#include "daemon/control/kit.score.inc"
+static const Embedded built_in_kit[] = {
+#include "daemon/control/kit.inc"
 };
 
-bool setup_define(Library *library, const Command *command, const SetupOptions *options, Report *report)
+bool setup_define(Library *library, const Command *command, const SetupOptions *options,
+                  Report *report)
 {
     switch (command->spec->action) {
     case ACTION_TABLE_SET:
@@ -49,8 +51,34 @@ static void pass_up(const Report *from, const char *path, size_t line_number, Re
         report_warn(to, "%s%s: %s", path, place, from->text[i]);
 }
 
+void overture_clear(Overture *overture)
+{
+    for (size_t i = 0; i < overture->count; i++)
+        free(overture->lines[i].message);
+    free(overture->lines);
+    *overture = (Overture){0};
+}
+
+static void overture_add(Overture *overture, const ScoreEntry *entry, Report *report)
+{
+    void *lines = overture->count < MAX_SCHEDULED
+                      ? reallocarray(overture->lines, overture->count + 1, sizeof *overture->lines)
+                      : NULL;
+    Message *message = lines ? message_clone(&entry->message) : NULL;
+    overture->lines = lines ? lines : overture->lines;
+    if (!message) {
+        report_fail(report, "too many lines to play at the start");
+        return;
+    }
+    size_t at = overture->count++;
+    for (; at > 0 && overture->lines[at - 1].seconds > entry->seconds; at--)
+        overture->lines[at] = overture->lines[at - 1];
+    overture->lines[at].seconds = entry->seconds;
+    overture->lines[at].message = message;
+}
+
 static void take_entry(Library *library, const ScoreEntry *entry, const SetupOptions *options,
-                       const Leftovers *leftovers, Report *report)
+                       Overture *overture, Report *report)
 {
     Arg value;
     const Message message = maps_follow(library, &entry->message, &value);
@@ -60,38 +88,39 @@ static void take_entry(Library *library, const ScoreEntry *entry, const SetupOpt
         return;
     if (!is_pattern && spec_defines(command.spec))
         setup_define(library, &command, options, report);
-    else if (leftovers)
-        leftovers->take(leftovers->context, entry->seconds, &entry->message);
+    else if (overture)
+        overture_add(overture, entry, report);
 }
 
 /* Without a path, the built-in kit. */
 static bool take_score(Library *library, const char *path, const SetupOptions *options,
-                       const Leftovers *leftovers, Report *report)
+                       Overture *overture, Report *report)
 {
     size_t line_number = 0;
     Report own = {0};
     Score *score = path ? score_read(path, &line_number, &own)
-                        : score_parse((const char *)built_in_kit, sizeof built_in_kit, &line_number, &own);
+                        : score_parse((const char *)built_in_kit->bytes, built_in_kit->size,
+                                      &line_number, &own);
     path = path ? path : "the built-in kit";
     pass_up(&own, path, line_number, report);
     for (size_t i = 0; score && i < score_length(score) && !report->failed; i++) {
         const ScoreEntry entry = score_at(score, i);
         own.count = 0;
-        take_entry(library, &entry, options, leftovers, &own);
+        take_entry(library, &entry, options, overture, &own);
         pass_up(&own, path, entry.line_number, report);
     }
     score_free(score);
     return !report->failed;
 }
 
-bool setup_load(Library *library, const SetupOptions *options, const Leftovers *leftovers, Report *report)
+bool setup_load(Library *library, const SetupOptions *options, Overture *overture, Report *report)
 {
     take_score(library, NULL, options, NULL, report);
     for (int kind = 0; kind < DEFINITION_KINDS; kind++)
         for (size_t i = 0; i < library->counts[kind]; i++)
             library->shelves[kind][i]->is_built_in = true;
     for (size_t i = 0; i < options->load_count && !report->failed; i++)
-        take_score(library, options->load_paths[i], options, leftovers, report);
+        take_score(library, options->load_paths[i], options, overture, report);
     return !report->failed;
 }
 
@@ -110,21 +139,18 @@ static void set_aside(const char *path, const char *cause, Report *report)
 void setup_restore(Library *library, const SetupOptions *options, Report *report)
 {
     char path[PATH_MAX];
-    if (!options->state_dir || !path_join(path, options->state_dir, STATE_NAME) || access(path, F_OK) != 0)
+    if (!options->state_dir || !path_join(path, options->state_dir, STATE_NAME) ||
+        access(path, F_OK) != 0)
         return;
     /* On a copy, so that half of a broken file is not kept. */
-    Library trial = *library;
-    for (int kind = 0; kind < DEFINITION_KINDS; kind++)
-        for (size_t i = 0; i < trial.counts[kind]; i++)
-            definition_share(trial.shelves[kind][i]);
+    Library trial = {0};
+    library_copy(&trial, library);
     Report own = {0};
-    if (take_score(&trial, path, options, NULL, &own)) {
-        library_clear(library);
-        *library = trial;
-    } else {
-        library_clear(&trial);
+    if (take_score(&trial, path, options, NULL, &own))
+        library_copy(library, &trial);
+    else
         set_aside(path, own.text[0], report);
-    }
+    library_clear(&trial);
 }
 
 char *setup_describe(const Library *library)
@@ -146,11 +172,11 @@ bool setup_save(const char *state, const char *state_dir, char *path, Report *re
 {
     char temporary[PATH_MAX];
     int fd = -1;
-    if (path_join(path, state_dir, STATE_NAME) && path_join(temporary, state_dir, STATE_NAME ".XXXXXX") &&
-        folder_make(state_dir))
+    if (path_join(path, state_dir, STATE_NAME) &&
+        path_join(temporary, state_dir, STATE_NAME ".XXXXXX") && folder_make(state_dir))
         fd = mkostemp(temporary, O_CLOEXEC);
-    const bool saved = fd >= 0 && dprintf(fd, "%s", state) == (int)strlen(state) && fsync(fd) == 0 &&
-                       rename(temporary, path) == 0;
+    const bool saved = fd >= 0 && dprintf(fd, "%s", state) == (int)strlen(state) &&
+                       fsync(fd) == 0 && rename(temporary, path) == 0;
     if (saved)
         folder_sync(state_dir);
     else

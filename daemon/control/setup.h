@@ -12,18 +12,25 @@ typedef struct {
     const char *state_dir; /* NULL for none */
 } SetupOptions;
 
-/* Is shown each line of the --load files that defines nothing. */
+/* The lines of the --load files that define nothing, in the order of their times. They play once,
+ * when the sound starts. Start from a zeroed Overture. */
 typedef struct {
-    void (*take)(void *context, double seconds, const Message *message);
-    void *context;
-} Leftovers;
+    struct {
+        double seconds;
+        Message *message;
+    } * lines;
+    size_t count, next;
+} Overture;
+
+void overture_clear(Overture *overture);
 
 /* For a command whose spec defines. False when the report has failed. */
-bool setup_define(Library *library, const Command *command, const SetupOptions *options, Report *report);
+bool setup_define(Library *library, const Command *command, const SetupOptions *options,
+                  Report *report);
 
-/* Fills an empty library from the built-in kit and the --load files. `leftovers` may be NULL. The
+/* Fills an empty library from the built-in kit and the --load files. `overture` may be NULL. The
  * report names file and line. */
-bool setup_load(Library *library, const SetupOptions *options, const Leftovers *leftovers, Report *report);
+bool setup_load(Library *library, const SetupOptions *options, Overture *overture, Report *report);
 
 /* Adds the saved state. One that cannot be read is set aside, and leaves a warning. */
 void setup_restore(Library *library, const SetupOptions *options, Report *report);

@@ -22,15 +22,16 @@ static bool check_name(const char *name, VoiceKind voice, Key key, Report *repor
     Command trial;
     command_init(&trial, spec);
     const Arg arg = arg_word(name);
-    if (spec_find_param(spec, name) || !command_set(&trial, spec_param(spec, key), &arg, &(Report){0}) ||
-        !trial.word[key])
-        return report_fail(report, "the name \"%s\" already means something in %s", name, spec->address);
+    if (spec_find_param(spec, name) ||
+        !command_set(&trial, spec_param(spec, key), &arg, &(Report){0}) || !trial.word[key])
+        return report_fail(report, "the name \"%s\" already means something in %s", name,
+                           spec->address);
     return true;
 }
 
 /* Checks each number against the parameter of its column. */
-static bool define(Library *library, DefinitionKind kind, const Command *command, const Param *columns,
-                   size_t column_count, Report *report)
+static bool define(Library *library, DefinitionKind kind, const Command *command,
+                   const Param *columns, size_t column_count, Report *report)
 {
     Arg *args = malloc((command->rest_count + 1) * sizeof(Arg));
     if (!args)
@@ -105,7 +106,8 @@ static size_t read_samples(SNDFILE *file, const SF_INFO *info, Arg *samples)
         const sf_count_t span = (index + 1) * info->frames / count - done;
         double sum = 0;
         for (sf_count_t left = span; left > 0; left -= chunk_frames) {
-            const sf_count_t got = sf_readf_float(file, chunk, left < chunk_frames ? left : chunk_frames);
+            const sf_count_t got =
+                sf_readf_float(file, chunk, left < chunk_frames ? left : chunk_frames);
             if (got <= 0)
                 return 0;
             for (sf_count_t i = 0; i < got * info->channels; i++)

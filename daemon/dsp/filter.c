@@ -11,8 +11,12 @@ double corner_at(double cycles)
 
 Section section_resonant(Pass pass, double cycles, double q)
 {
-    return (Section){2, corner_at(cycles), 1 / q, .low = pass == PASS_LOW,
-                     .band = pass == PASS_BAND ? 1 / q : 0, .high = pass == PASS_HIGH};
+    return (Section){2,
+                     corner_at(cycles),
+                     1 / q,
+                     .low = pass == PASS_LOW,
+                     .band = pass == PASS_BAND ? 1 / q : 0,
+                     .high = pass == PASS_HIGH};
 }
 
 Section section_shelf(double corner, double low, double high)

@@ -49,7 +49,8 @@ static void fit_resampler(void)
             const double value = windowed_sinc(offset, 0.5, SINC_TAPS / 2.0, 7.5);
             for (int degree = 0; degree < SINC_TERMS; degree++)
                 for (int d = 0; d <= degree; d++)
-                    powers[d] += value * node_share(node, degree, SINC_TERMS) * chebyshev[degree][d];
+                    powers[d] +=
+                        value * node_share(node, degree, SINC_TERMS) * chebyshev[degree][d];
         }
         for (int d = 0; d < SINC_TERMS; d++)
             sinc_terms[d][tap] = (float)ldexp(powers[d], d);

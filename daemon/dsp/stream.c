@@ -89,7 +89,8 @@ void stream_read(Stream *stream, const Kernels *kernels, float *out, double step
     const bool is_cubic = stream->kind == STREAM_CUBIC;
     const Position stride = to_position(step);
     /* Up to the next block's first frame, so that the position never passes what is filled. */
-    const int needed = (int)((stream->position + BLOCK * stride) >> 32) + (is_cubic ? 5 : SINC_TAPS);
+    const int needed =
+        (int)((stream->position + BLOCK * stride) >> 32) + (is_cubic ? 5 : SINC_TAPS);
     if (needed > stream->filled) {
         const int used = (int)(stream->position >> 32) & -MAX_LANES;
         for (int i = used; used && i < stream->filled; i += MAX_LANES)

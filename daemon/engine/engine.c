@@ -24,7 +24,8 @@ typedef struct Ticket {
 struct Engine {
     EngineOptions options;
     Ring inbox;  /* of tickets */
-    Ring outbox; /* of tickets: each comes back when done, and a hit again when its voice has ended */
+    Ring outbox; /* of tickets: each comes back when done, and a hit again when its voice has ended
+                  */
     _Atomic int64_t frame;
     atomic_int voice_count;
     _Atomic float peak;
@@ -102,9 +103,10 @@ static Fate carry_out(Engine *engine, const Queued *entry, int64_t now)
         queue_revise(&engine->schedule, survives_stop, &(Stopping){engine, entry});
         break;
     case EVENT_GAIN:
-        ramp_redirect(&engine->gain,
-                      ramp_smooth((double)event->frame, 0.01 * engine->options.rate_hz, 0, event->value),
-                      (double)now);
+        ramp_redirect(
+            &engine->gain,
+            ramp_smooth((double)event->frame, 0.01 * engine->options.rate_hz, 0, event->value),
+            (double)now);
         break;
     case EVENT_ROOM_SECONDS:
         room_set_seconds(engine->room, event->value);
@@ -162,6 +164,16 @@ const float *engine_render(Engine *engine)
     atomic_store_explicit(&engine->is_silent, is_silent(engine), memory_order_relaxed);
     atomic_store_explicit(&engine->frame, now + BLOCK, memory_order_release);
     return engine->buses[0];
+}
+
+bool engine_is_endless(const Engine *engine)
+{
+    for (int i = 0; engine->pool.has_had_storm && i < engine->pool.count; i++) {
+        const Ramp *gains = engine->pool.voices[i]->gains;
+        if (gains[GAIN_RELEASE].start >= ENDLESS_FRAMES && gains[GAIN_FADE].to > 0)
+            return true;
+    }
+    return false;
 }
 
 /* ---- Any thread ---- */

@@ -93,5 +93,8 @@ int64_t engine_frame(const Engine *engine);
  * room for more. */
 void engine_apply(Engine *engine);
 
+/* Whether a voice will sound until it is told to stop. */
+bool engine_is_endless(const Engine *engine);
+
 /* Returns a block for each channel, which last until the next call. */
 const float *engine_render(Engine *engine);

@@ -7,9 +7,8 @@
 Limiter limiter_make(double rate_hz)
 {
     /* Held for longer than the slowest wave, or the gain would ride it and distort. */
-    return (Limiter){.gain = 1,
-                     .hold_frames = (int)(0.06 * rate_hz),
-                     .recovery_frames = (float)(0.3 * rate_hz)};
+    return (Limiter){
+        .gain = 1, .hold_frames = (int)(0.06 * rate_hz), .recovery_frames = (float)(0.3 * rate_hz)};
 }
 
 /* Above the threshold, levels bend smoothly towards 0.99 rather than meeting a flat ceiling. */
@@ -30,7 +29,8 @@ static void follow(Limiter *limiter, float level)
     if (limiter->held_frames > 0) {
         /* The least step still moves a float, so the gain always arrives. */
         if (--limiter->held_frames == 0)
-            limiter->recovery = fmaxf(powf(limiter->gain, -1 / limiter->recovery_frames), 1.000001f);
+            limiter->recovery =
+                fmaxf(powf(limiter->gain, -1 / limiter->recovery_frames), 1.000001f);
     } else {
         limiter->gain = (float)clamp(limiter->gain * limiter->recovery, 0, 1);
     }

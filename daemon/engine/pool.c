@@ -42,7 +42,8 @@ static void silence(Pool *pool, int index, int delay)
     }
     pool->leaving -= voice->is_leaving;
     const size_t later = (size_t)(--pool->count - index);
-    memmove((void *)(pool->voices + index), (void *)(pool->voices + index + 1), later * sizeof(Voice *));
+    memmove((void *)(pool->voices + index), (void *)(pool->voices + index + 1),
+            later * sizeof(Voice *));
     memmove(pool->quietness + index, pool->quietness + index + 1, later * sizeof(float));
     pool->quietness[pool->count] = 0;
     pool->ended(pool->context, voice);
@@ -68,8 +69,10 @@ Admission pool_add(Pool *pool, const Kernels *kernels, Voice *voice, int delay)
 {
     if (pool->count == pool->capacity)
         return POOL_FULL;
+    pool->has_had_storm |= voice->is_storm;
     if (voice->is_storm)
-        pool_release(pool, STORM_ID, delay, (float)(voice->gains[GAIN_ATTACK].end / voice->rate_hz));
+        pool_release(pool, STORM_ID, delay,
+                     (float)(voice->gains[GAIN_ATTACK].end / voice->rate_hz));
     if (voice->choke && !voice->is_layer)
         for (int i = pool->count - 1; i >= 0; i--)
             if (pool->quietness[i] > 0 && pool->voices[i]->choke == voice->choke)

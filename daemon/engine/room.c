@@ -41,8 +41,8 @@ static int line_frames(int stage, int line, double rate_hz)
 {
     const double *range = stage_seconds[stage];
     const double u = (line + random_unit(lot(stage, line, 0))) / LINES;
-    const double seconds =
-        stage == TANK ? range[0] * pow(range[1] / range[0], u) : range[0] + u * (range[1] - range[0]);
+    const double seconds = stage == TANK ? range[0] * pow(range[1] / range[0], u)
+                                         : range[0] + u * (range[1] - range[0]);
     return (int)fmax(seconds * rate_hz, BLOCK);
 }
 
@@ -71,7 +71,8 @@ Room *room_new(double rate_hz)
     for (int stage = 0; stage < STAGES; stage++) {
         for (int line = 0; line < LINES; line++) {
             /* Shuffled, or each stage would add its delays to the same ones of the last. */
-            const int frames = line_frames(stage, (line * (3 + 2 * stage) + stage) % LINES, rate_hz);
+            const int frames =
+                line_frames(stage, (line * (3 + 2 * stage) + stage) % LINES, rate_hz);
             delay_init(&room->delays[stage][line], memory, frames);
             memory += delay_floats(frames);
             room->signs[stage][line] = random_bits(lot(stage, line, 1)) % 2 ? 1.0f : -1.0f;
@@ -118,8 +119,9 @@ static void tune(Room *room)
         const double treble = pow(0.001, trip_seconds / treble_seconds);
         /* The shelf's middle stays at 6 kHz however deep it is. */
         const double corner = corner_at(6000 / room->rate_hz) * sqrt(fmax(treble / bass, 0.05));
-        filter_design(&room->losses[line], &(Cascade){{section_shelf(corner, bass, treble)}, 1,
-                                                      room->signs[TANK][line]});
+        filter_design(
+            &room->losses[line],
+            &(Cascade){{section_shelf(corner, bass, treble)}, 1, room->signs[TANK][line]});
     }
     room->is_tuned = true;
 }

@@ -35,7 +35,8 @@ int bank_floats(int count);
 void bank_init(Bank *bank, float *memory, const Partial *partials, int count, double gain, int side,
                const Hit *hit);
 
-/* `age` is the block's start in frames since the phasors' time, for the first within a block of it. */
+/* `age` is the block's start in frames since the phasors' time, for the first within a block of it.
+ */
 void bank_render(Bank *bank, const Kernels *kernels, float *out, double age, float pitch);
 
 /* A partial's gain on one side; 1 in the middle, as for a mono voice. */

@@ -10,11 +10,11 @@ typedef enum { SHAPE_CHURCH, SHAPE_RANDOM, SHAPE_BAR, SHAPE_MARIMBA } Shape;
 
 /* Ratio, level and ring. No bell is quite round, so its partials come in pairs that beat. */
 static const double church[][3] = {
-    {0.5, 0.55, 1},     {0.5009, 0.2, 0.95}, {1, 0.6, 0.7},       {1.0016, 0.25, 0.66},
-    {1.19, 0.8, 0.55},  {1.1922, 0.3, 0.5},  {1.5, 0.3, 0.4},     {1.5027, 0.12, 0.37},
-    {2, 1, 0.42},       {2.0031, 0.35, 0.4}, {2.51, 0.35, 0.25},  {2.5146, 0.14, 0.23},
-    {2.66, 0.3, 0.22},  {2.6653, 0.12, 0.2}, {3.01, 0.55, 0.2},   {3.0152, 0.2, 0.18},
-    {4.1, 0.4, 0.13},   {4.1078, 0.16, 0.12},
+    {0.5, 0.55, 1},    {0.5009, 0.2, 0.95},  {1, 0.6, 0.7},      {1.0016, 0.25, 0.66},
+    {1.19, 0.8, 0.55}, {1.1922, 0.3, 0.5},   {1.5, 0.3, 0.4},    {1.5027, 0.12, 0.37},
+    {2, 1, 0.42},      {2.0031, 0.35, 0.4},  {2.51, 0.35, 0.25}, {2.5146, 0.14, 0.23},
+    {2.66, 0.3, 0.22}, {2.6653, 0.12, 0.2},  {3.01, 0.55, 0.2},  {3.0152, 0.2, 0.18},
+    {4.1, 0.4, 0.13},  {4.1078, 0.16, 0.12},
 };
 static const double bar[][3] = {
     {1, 1, 1}, {2.757, 0.7, 0.55}, {5.404, 0.5, 0.3}, {8.933, 0.35, 0.18}, {13.344, 0.25, 0.11}};
@@ -79,7 +79,8 @@ static int list_partials(Partial *partials, const Hit *hit)
     for (int i = 0; i < count; i++) {
         const double hz = rows[i][0] * hit_number(hit, KEY_FREQ);
         /* Alternately left and right, further out each time. */
-        const double place = count > 1 ? (i % 2 ? 1 : -1) * (i / 2 + 1.0) / (count / 2) : 0; // NOLINT
+        const double place =
+            count > 1 ? (i % 2 ? 1 : -1) * (i / 2 + 1.0) / (count / 2) : 0; // NOLINT
         partials[i] = (Partial){
             .hz = hz,
             .re = rows[i][1] * mallet_weight(hz, 0.004 * softness * softness),
@@ -158,19 +159,23 @@ Voice *bell_create(const Hit *hit)
     const int sides = hit_number(hit, KEY_SPREAD) > 0 ? 2 : 1;
     const int onset_frames = (int)ceil(hit_number(hit, KEY_BURST) * hit->rate_hz);
     const int bank_size = bank_floats(count);
-    const int side_size = bank_size + (onset_frames ? round_up(onset_frames + 2 * BLOCK, BLOCK) : 0);
-    Bell *bell = voice_allocate(hit, sizeof(Bell) + (size_t)(sides * side_size) * sizeof(float), render);
+    const int side_size =
+        bank_size + (onset_frames ? round_up(onset_frames + 2 * BLOCK, BLOCK) : 0);
+    Bell *bell =
+        voice_allocate(hit, sizeof(Bell) + (size_t)(sides * side_size) * sizeof(float), render);
     if (!bell)
         return NULL;
     bell->voice.is_stereo = sides == 2;
-    bell->voice.window_frames = fmin(2 * hit->rate_hz / hit_number(hit, KEY_FREQ), 0.05 * hit->rate_hz);
+    bell->voice.window_frames =
+        fmin(2 * hit->rate_hz / hit_number(hit, KEY_FREQ), 0.05 * hit->rate_hz);
     bell->onset_frames = onset_frames;
     for (int side = 0; onset_frames && side < sides; side++)
         bell->onsets[side] = bell->memory + side * side_size + bank_size + BLOCK;
 
     /* Many partials never all peak at once. */
-    const double gain = onset_frames ? strike(bell, partials, &count, hit)
-                                     : (count > 2 ? 1.2 : 1) / partials_total_level(partials, count);
+    const double gain = onset_frames
+                            ? strike(bell, partials, &count, hit)
+                            : (count > 2 ? 1.2 : 1) / partials_total_level(partials, count);
     for (int side = 0; side < sides; side++)
         bank_init(&bell->banks[side], bell->memory + side * side_size, partials, count, gain,
                   sides == 2 ? side : -1, hit);

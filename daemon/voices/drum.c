@@ -87,7 +87,8 @@ Voice *drum_create(const Hit *hit)
                           drum->speed * fmax(1, 1 - drum->sweep) < 0.46;
     drum->noise_level = noise_level;
     if (noise_level > 0)
-        noise_init(drum->noise, (Color)hit_number(hit, KEY_COLOR), hit_random(hit, 0), hit->rate_hz);
+        noise_init(drum->noise, (Color)hit_number(hit, KEY_COLOR), hit_random(hit, 0),
+                   hit->rate_hz);
     voice_allow_bends(&drum->voice, hit);
     return &drum->voice;
 }

@@ -7,10 +7,10 @@
 #include "protocol/bounds.h"
 
 static Create *const instruments[VOICE_KINDS] = {
-    [VOICE_KS] = ks_create,         [VOICE_DRUM] = drum_create,
-    [VOICE_PLUCK] = pluck_create,   [VOICE_STRING] = string_create,
-    [VOICE_NOISE] = noise_create,   [VOICE_MEMBRANE] = membrane_create,
-    [VOICE_BELL] = bell_create,     [VOICE_METAL] = metal_create,
+    [VOICE_KS] = ks_create,       [VOICE_DRUM] = drum_create,
+    [VOICE_PLUCK] = pluck_create, [VOICE_STRING] = string_create,
+    [VOICE_NOISE] = noise_create, [VOICE_MEMBRANE] = membrane_create,
+    [VOICE_BELL] = bell_create,   [VOICE_METAL] = metal_create,
     [VOICE_STORM] = storm_create,
 };
 
@@ -20,9 +20,9 @@ static void vary(Command *command, const Hit *hit)
     static const struct {
         Key key;
         double share;
-    } spreads[] = {{KEY_AMP, 0.15},   {KEY_FREQ, 0.02}, {KEY_CUTOFF, 0.15}, {KEY_RELEASE, 0.15},
-                   {KEY_DECAY, 0.15}, {KEY_POS, 0.25},  {KEY_HARD, 0.15},   {KEY_PICK, 0.2},
-                   {KEY_TONE, 0.05}};
+    } spreads[] = {{KEY_AMP, 0.15},     {KEY_FREQ, 0.02},  {KEY_CUTOFF, 0.15},
+                   {KEY_RELEASE, 0.15}, {KEY_DECAY, 0.15}, {KEY_POS, 0.25},
+                   {KEY_HARD, 0.15},    {KEY_PICK, 0.2},   {KEY_TONE, 0.05}};
     for (uint32_t i = 0; i < COUNT_OF(spreads); i++) {
         const Param *param = spec_param(command->spec, spreads[i].key);
         if (!param)
@@ -50,8 +50,7 @@ static void set_envelope(Voice *voice, const Hit *hit)
 {
     const float curve = (float)hit_number(hit, KEY_CURVE);
     const double attack = hit_number(hit, KEY_ATTACK) * hit->rate_hz;
-    /* A hold with no default lasts for years. */
-    const double hold = fmin(hit_number(hit, KEY_HOLD) * hit->rate_hz, 0x1p45);
+    const double hold = fmin(hit_number(hit, KEY_HOLD) * hit->rate_hz, ENDLESS_FRAMES);
     /* A steep curve does most of its falling at the very end. */
     const double shortest = SHORTEST_FADE_SECONDS * fmax(1, curve / 4);
     const double release = fmax(hit_number(hit, KEY_RELEASE), shortest) * hit->rate_hz;

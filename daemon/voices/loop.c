@@ -54,7 +54,8 @@ void loop_remove_offset(float *past, int length, const float *taps, int tap_coun
     if (trip_gain < 1e-3)
         return; /* gone after one trip */
 
-    /* Each sample's weight is how much of it is yet to come round, allowing for the mode's decay. */
+    /* Each sample's weight is how much of it is yet to come round, allowing for the mode's decay.
+     */
     const double decay = pow(trip_gain, trip_gain / trip_frames);
     const double growth = 1 / decay;
     double weight = 0;

@@ -1,5 +1,5 @@
-/* A drum skin: the modes of a circular membrane, each as strong as the skin moves in that mode where
- * the stick lands. A breath of noise stands in for the countless modes above them. */
+/* A drum skin: the modes of a circular membrane, each as strong as the skin moves in that mode
+ * where the stick lands. A breath of noise stands in for the countless modes above them. */
 #include "daemon/dsp/noise.h"
 #include "daemon/voices/bank.h"
 
@@ -12,11 +12,11 @@ typedef struct {
 } Mode;
 
 static const Mode skin[] = {
-    {0, 2.404826, 0},     {1, 3.831706, 1},      {2, 5.135622, 1.504},  {0, 5.520078, 1.742},
-    {3, 6.380162, 2.000}, {1, 7.015587, 2.245},  {4, 7.588342, 2.494},  {2, 8.417244, 2.800},
-    {0, 8.653728, 2.852}, {5, 8.771484, 2.979},  {3, 9.761023, 3.35},   {6, 9.936110, 3.462},
-    {1, 10.173468, 3.41}, {4, 11.064709, 3.89},  {7, 11.086370, 3.95},  {2, 11.619841, 4.02},
-    {0, 11.791534, 4.06}, {8, 12.225092, 4.42},  {5, 12.338604, 4.45},  {3, 13.015201, 4.61},
+    {0, 2.404826, 0},     {1, 3.831706, 1},     {2, 5.135622, 1.504}, {0, 5.520078, 1.742},
+    {3, 6.380162, 2.000}, {1, 7.015587, 2.245}, {4, 7.588342, 2.494}, {2, 8.417244, 2.800},
+    {0, 8.653728, 2.852}, {5, 8.771484, 2.979}, {3, 9.761023, 3.35},  {6, 9.936110, 3.462},
+    {1, 10.173468, 3.41}, {4, 11.064709, 3.89}, {7, 11.086370, 3.95}, {2, 11.619841, 4.02},
+    {0, 11.791534, 4.06}, {8, 12.225092, 4.42}, {5, 12.338604, 4.45}, {3, 13.015201, 4.61},
 };
 enum { MODES = sizeof skin / sizeof skin[0] };
 

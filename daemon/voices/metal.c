@@ -68,7 +68,7 @@ static double power_of_squares(const Squares *squares, const Cascade *cascade, d
 {
     double power = 0;
     for (int i = 0; i < SQUARES; i++) {
-        for (int k = 1; k * squares->speed[i] * rate_hz < top_hz; k += 2) {
+        for (int k = 1; k * rate_hz * squares->speed[i] < top_hz; k += 2) {
             const double cycles = (double)k * squares->speed[i];
             const double level = squares->level[i] * 4 / (M_PI * k) * edge_gain(cycles * rate_hz);
             power += level * level / 2 * cascade_power(cascade, corner_at(cycles));
@@ -83,7 +83,8 @@ static double power_of_noise(const Cascade *cascade, double rate_hz, double top_
     double power = 0;
     for (int band = 0; band < BANDS; band++) {
         const double u = (band + 0.5) / BANDS; /* squared, for narrower bands low down */
-        power += cascade_power(cascade, corner_at(u * u * top_hz / rate_hz)) * 2 * u * top_hz / BANDS;
+        power +=
+            cascade_power(cascade, corner_at(u * u * top_hz / rate_hz)) * 2 * u * top_hz / BANDS;
     }
     return power * noise_density(COLOR_WHITE, 0);
 }
@@ -99,14 +100,16 @@ Voice *metal_create(const Hit *hit)
         metal->squares.speed[i] = (float)(hz / hit->rate_hz);
         metal->squares.sharpness[i] = (float)(1 / (hz * EDGE_SECONDS));
         /* A cowbell is only the top two. */
-        metal->squares.level[i] = i < SQUARES - 2 ? (float)fmin(4 * hit_number(hit, KEY_TONE), 1) : 1.0f;
+        metal->squares.level[i] =
+            i < SQUARES - 2 ? (float)fmin(4 * hit_number(hit, KEY_TONE), 1) : 1.0f;
     }
 
     Cascade cascade = design(hit);
     const double top_hz = fmin(16000, hit->rate_hz / 2);
     const double power = power_of_squares(&metal->squares, &cascade, hit->rate_hz, top_hz) + 1e-4;
     const double noise = hit_number(hit, KEY_NOISE);
-    metal->noise_level = (float)(noise * sqrt(power / power_of_noise(&cascade, hit->rate_hz, top_hz)));
+    metal->noise_level =
+        (float)(noise * sqrt(power / power_of_noise(&cascade, hit->rate_hz, top_hz)));
     noise_init(&metal->noise, COLOR_WHITE, hit_random(hit, 0), hit->rate_hz);
     cascade.gain = RMS / sqrt(power * (1 + noise * noise));
     filter_design(&metal->filter, &cascade);

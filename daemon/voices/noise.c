@@ -46,7 +46,8 @@ static Cascade design(const Hit *hit, double rate_hz)
     const double softening = hit_number(hit, KEY_SOFTEN) * (1 - hit_number(hit, KEY_VELOCITY));
     const double cutoff_hz = fmax(hit_number(hit, KEY_CUTOFF) * exp2(-2 * softening), 20);
     const double q = M_SQRT1_2 * pow(28, hit_number(hit, KEY_RES));
-    return (Cascade){{section_resonant((Pass)hit_number(hit, KEY_FILTER), cutoff_hz / rate_hz, q)}, 1, 1};
+    return (Cascade){
+        {section_resonant((Pass)hit_number(hit, KEY_FILTER), cutoff_hz / rate_hz, q)}, 1, 1};
 }
 
 static double power_below(const Hit *hit, double rate_hz, double top_hz)
@@ -55,7 +56,8 @@ static double power_below(const Hit *hit, double rate_hz, double top_hz)
     const double step = hit_number(hit, KEY_RES) > 0.5 ? 1.03 : 1.12;
     const Color color = (Color)hit_number(hit, KEY_COLOR);
     double power = 0;
-    for (double hz = top_hz / sqrt(step); hz > 8; hz /= step) // NOLINT(cert-flp30-c,clang-analyzer-*)
+    for (double hz = top_hz / sqrt(step); hz > 8;
+         hz /= step) // NOLINT(cert-flp30-c,clang-analyzer-*)
         power += noise_density(color, hz) * cascade_power(&cascade, corner_at(hz / rate_hz)) * hz;
     return power * log(step);
 }
@@ -69,7 +71,9 @@ Voice *noise_create(const Hit *hit)
 
     /* Filters warp near half the rate: match, where it is heard, what 48 kHz would give. */
     const double heard_hz = fmin(16000, hit->rate_hz / 2);
-    const double warp = hit->rate_hz == 48000 ? 1 : power_below(hit, 48000, heard_hz) / power_below(hit, hit->rate_hz, heard_hz);
+    const double warp = hit->rate_hz == 48000 ? 1
+                                              : power_below(hit, 48000, heard_hz) /
+                                                    power_below(hit, hit->rate_hz, heard_hz);
     Cascade cascade = design(hit, hit->rate_hz);
     cascade.gain = RMS * sqrt(fmin(warp, 2) / power_below(hit, 48000, 24000));
     filter_design(&noise->filter, &cascade);

@@ -46,7 +46,8 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
     Pluck *pluck = (Pluck *)voice;
     double step = pluck->step * voice_pitch(voice);
     if (pluck->vibrato_octaves > 0)
-        step *= exp2(pluck->vibrato_octaves * sin(pluck->vibrato_speed * (voice->age + BLOCK / 2.0)));
+        step *=
+            exp2(pluck->vibrato_octaves * sin(pluck->vibrato_speed * (voice->age + BLOCK / 2.0)));
     if (voice->age <= 0)
         stream_start(&pluck->stream, voice_early_frames(voice), step);
     stream_read(&pluck->stream, kernels, scratch, step, run_loop, pluck);
@@ -149,12 +150,15 @@ Voice *pluck_create(const Hit *hit)
     const Smoothing smoothing = choose_smoothing(hit, method);
 
     const double hz = hit_number(hit, KEY_FREQ);
-    const double table_hz = hit->command->given[KEY_TABLE_FREQ] ? hit_number(hit, KEY_TABLE_FREQ) : hz;
+    const double table_hz =
+        hit->command->given[KEY_TABLE_FREQ] ? hit_number(hit, KEY_TABLE_FREQ) : hz;
     const int table_length = (int)fmax(64, 48000 / table_hz);
     const int length = table_length + (smoothing.tap_count ? smoothing.tap_count - 1 : 1);
-    const double step = (table_length + extra_delay(&smoothing, rough, stretch)) * hz / hit->rate_hz;
+    const double step =
+        (table_length + extra_delay(&smoothing, rough, stretch)) * hz / hit->rate_hz;
 
-    /* The drums keep making new treble, which only a filter on the way out can keep from aliasing. */
+    /* The drums keep making new treble, which only a filter on the way out can keep from aliasing.
+     */
     const bool may_bend = hit_number(hit, KEY_ID) > 0;
     const StreamKind kind = is_drum && step > 1.25 && !may_bend ? STREAM_SINC_DOWN : STREAM_CUBIC;
     const double vibrato_octaves = hit_number(hit, KEY_VIBRATO) / 12;
@@ -176,7 +180,8 @@ Voice *pluck_create(const Hit *hit)
     if (!smoothing.tap_count) {
         pluck->chance = loop_chance(hit, rough, stretch, false);
         pluck->offset_blocker = (Filter *)(pluck->memory + stream_size + delay_floats(length));
-        filter_design_offset_blocker(pluck->offset_blocker, step * hit->rate_hz, is_drum ? 0.75 : 1);
+        filter_design_offset_blocker(pluck->offset_blocker, step * hit->rate_hz,
+                                     is_drum ? 0.75 : 1);
     }
     float *past = delay_init(&pluck->delay, pluck->memory + stream_size, length);
     if (fill_past(pluck, hit, past, table_length, is_drum))

@@ -49,7 +49,8 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
     for (int side = 0; side < 2; side++) {
         /* Resonance adds power; half of that is let through, as gusts. */
         const float gain = gains[side] * (float)(1.3 / sqrt(sqrt(q)));
-        const Ramp drift = ramp_curved(0, BLOCK, voice->age > 0 ? storm->gains[side] : gain, gain, 0);
+        const Ramp drift =
+            ramp_curved(0, BLOCK, voice->age > 0 ? storm->gains[side] : gain, gain, 0);
         ramp_apply(&drift, kernels, scratch + side * BLOCK, wind, 0);
         storm->gains[side] = gain;
     }

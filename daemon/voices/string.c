@@ -93,7 +93,8 @@ static double pluck(float *out, int count, const Hit *hit, const StringModel *mo
         const double comb = combs[k % 2];
         combs[(k + 1) % 2] = twice_cosine * comb - combs[(k + 1) % 2];
         const double unevenness = 1 + 0.25 * (1 - 1.0 / k) * random_signed(counter + (uint32_t)k);
-        const double level = unevenness * comb / (k * (1 + k * hz * k * hz / (corner_hz * corner_hz)));
+        const double level =
+            unevenness * comb / (k * (1 + k * hz * k * hz / (corner_hz * corner_hz)));
         at_pick += level * comb;
         power += level * level;
         modes.re[modes.count] = (float)level;
@@ -123,13 +124,14 @@ static double fill_stiffness(String *string, const Kernels *kernels, float *wave
 static bool excite(String *string, const Hit *hit, const StringModel *model, float *past)
 {
     const int length = string->delay.length;
-    const int count =
-        round_up(string->stiffness ? (int)(1.5 * model->period_frames) + DELAY_MAX_TAPS : length, BLOCK);
+    const int count = round_up(
+        string->stiffness ? (int)(1.5 * model->period_frames) + DELAY_MAX_TAPS : length, BLOCK);
     float *wave = calloc((size_t)count, sizeof(float));
     if (!wave)
         return false;
     const float gain = (float)(1 / pluck(wave, count, hit, model));
-    const double in_transit = string->stiffness ? fill_stiffness(string, hit->kernels, wave, count) : 0;
+    const double in_transit =
+        string->stiffness ? fill_stiffness(string, hit->kernels, wave, count) : 0;
     for (int i = 0; i < length; i++)
         past[i] = gain * wave[count - length + i];
     free(wave);
@@ -157,11 +159,15 @@ Voice *string_create(const Hit *hit)
     const StringModel model = describe(hit);
     const StringLoop loop = string_loop_design(&model);
     const bool may_bend = hit_number(hit, KEY_ID) > 0;
-    const double max_step = spec_param(hit->command->spec, KEY_FREQ)->max / hit_number(hit, KEY_FREQ);
-    const int floats = delay_floats(loop.length) + (may_bend ? stream_floats(STREAM_CUBIC, max_step) : 0);
+    const double max_step =
+        spec_param(hit->command->spec, KEY_FREQ)->max / hit_number(hit, KEY_FREQ);
+    const int floats =
+        delay_floats(loop.length) + (may_bend ? stream_floats(STREAM_CUBIC, max_step) : 0);
     const size_t filter_bytes = loop.stiffness.count ? sizeof(Filter) : 0;
-    const size_t bytes = (size_t)floats * sizeof(float) + filter_bytes + (may_bend ? sizeof(Stream) : 0);
-    String *string = voice_allocate(hit, sizeof(String) + bytes, may_bend ? render_bendable : render);
+    const size_t bytes =
+        (size_t)floats * sizeof(float) + filter_bytes + (may_bend ? sizeof(Stream) : 0);
+    String *string =
+        voice_allocate(hit, sizeof(String) + bytes, may_bend ? render_bendable : render);
     if (!string)
         return NULL;
 

@@ -49,8 +49,8 @@ StringLoop string_loop_design(const StringModel *model)
     }
     const int middle = (int)lround(period + cimag(fixed) / w);
     const double complex wanted = cexp(s * middle - fixed);
-    const double at_zero = exp(variance * (w * w - model->decay * model->decay) / 2 -
-                               model->decay * period);
+    const double at_zero =
+        exp(variance * (w * w - model->decay * model->decay) / 2 - model->decay * period);
 
     /* late (1/z - 1) + early (z - 1) = wanted - at_zero, in real and imaginary parts. */
     const double complex a = 1 / z - 1;

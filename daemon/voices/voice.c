@@ -112,8 +112,8 @@ static void set_fader(Voice *voice, double gain, double slope, bool is_panning)
     }
 }
 
-bool voice_mix(Voice *voice, const Kernels *kernels, const float *signal, float *scratch, float *bus,
-               float *room)
+bool voice_mix(Voice *voice, const Kernels *kernels, const float *signal, float *scratch,
+               float *bus, float *room)
 {
     const double now = voice->age;
     if (now >= voice->listen_from && !voice->is_leaving)
@@ -151,5 +151,6 @@ bool voice_mix(Voice *voice, const Kernels *kernels, const float *signal, float 
     voice_mix_plain(voice, kernels, signal, bus, room);
 
     const Ramp *faded = &voice->gains[GAIN_FADE];
-    return voice->age < voice->gains[GAIN_RELEASE].end && (faded->to > 0 || voice->age < faded->end);
+    return voice->age < voice->gains[GAIN_RELEASE].end &&
+           (faded->to > 0 || voice->age < faded->end);
 }

@@ -29,6 +29,9 @@ typedef enum { GAIN_ATTACK, GAIN_RELEASE, GAIN_FADE, GAIN_AMP, GAINS } Gain;
 
 enum { STORM_ID = -1 };
 
+/* The hold of a storm: years. */
+#define ENDLESS_FRAMES 0x1p45
+
 struct Voice {
     /* What every block reads comes first, in one cache line. */
     ALIGNED Render *render;
@@ -43,7 +46,7 @@ struct Voice {
     Ramp gains[GAINS];
     Ramp pan;
     float pan_gains[2];
-    Ramp octaves; /* away from freq_hz */
+    Ramp octaves;                         /* away from freq_hz */
     float freq_hz, lowest_hz, highest_hz; /* 0 if it cannot be retuned */
     float velocity;
     double rate_hz;
@@ -73,8 +76,8 @@ Voice *voice_create(const Hit *hit);
 /* Mixes one block into `bus` and, if the voice has a send, into `room`; each is a left block and a
  * right one. Returns false once the voice has ended. While it has plain blocks, voice_mix_plain
  * does the same. */
-bool voice_mix(Voice *voice, const Kernels *kernels, const float *signal, float *scratch, float *bus,
-               float *room);
+bool voice_mix(Voice *voice, const Kernels *kernels, const float *signal, float *scratch,
+               float *bus, float *room);
 
 static inline void voice_mix_plain(Voice *voice, const Kernels *kernels, const float *signal,
                                    float *bus, float *room)

@@ -47,7 +47,8 @@ static double edged_wave(Wave wave, double phase, double speed)
     }
     if (wave == WAVE_SAW)
         return 2 * distance - sum;
-    return (edge % 2 ? -1 : 1) * (wave == WAVE_SQUARE ? sum : 1 - 2 * (fabs(distance) + width * sum));
+    return (edge % 2 ? -1 : 1) *
+           (wave == WAVE_SQUARE ? sum : 1 - 2 * (fabs(distance) + width * sum));
 }
 
 void KERNEL(oscillate)(float *out, Wave wave, const Sweep *s)
@@ -62,7 +63,8 @@ void KERNEL(oscillate)(float *out, Wave wave, const Sweep *s)
             speed += s->linear + 2 * m * s->square + s->exponent * (bend + s->scale);
         }
         speed = clamp(speed, 0, 0.5);
-        const double value = wave == WAVE_SINE ? sine((float)phase) : edged_wave(wave, phase, speed);
+        const double value =
+            wave == WAVE_SINE ? sine((float)phase) : edged_wave(wave, phase, speed);
         out[n] = (float)(value * fmin((0.5 - speed) * 25, 1));
     }
 }

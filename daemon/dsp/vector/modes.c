@@ -2,7 +2,8 @@
  * before it. Starting afresh every block keeps the recurrence from drifting in pitch. */
 #include "daemon/dsp/vector/vec.h"
 
-/* The cache: four arrays across the modes, then each mode's first vector for a phasor of 1 and i. */
+/* The cache: four arrays across the modes, then each mode's first vector for a phasor of 1 and i.
+ */
 typedef struct {
     float *vector_re, *vector_im; /* turns the phasor by one vector */
     float *block_re, *block_im;   /* and by one block */

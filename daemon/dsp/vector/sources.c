@@ -67,10 +67,12 @@ void KERNEL(oscillate)(float *out, Wave wave, const Sweep *sweep)
             phase += bend;
             change += s.exponent * (bend + s.scale);
         }
-        const Vec speed = within(s.speed + choose(frames_from(n) >= s.knee, change, (Vec){0}), 0, 0.5f);
+        const Vec speed =
+            within(s.speed + choose(frames_from(n) >= s.knee, change, (Vec){0}), 0, 0.5f);
         const float fastest = speed[0] > speed[LANES - 1] ? speed[0] : speed[LANES - 1];
         const int overlap = (int)(fastest * (wave == WAVE_SAW ? 1.0f : 2.0f) * EDGE_FRAMES + 0.5f);
-        const Vec value = wave == WAVE_SINE ? quick_sine(phase) : edged_wave(wave, phase, speed, overlap);
+        const Vec value =
+            wave == WAVE_SINE ? quick_sine(phase) : edged_wave(wave, phase, speed, overlap);
         store(out + n, value * lesser((0.5f - speed) * 25, splat(1)));
     }
 }

@@ -1,0 +1,43 @@
+# shellcheck shell=bash
+# Bash completion for rimshot and rimshotd.
+
+_rimshot_offer() {
+    mapfile -t COMPREPLY < <(compgen -W "$1" -- "${COMP_WORDS[COMP_CWORD]}")
+}
+
+# Only plain names: compgen expands its words, and a sound's name is whatever someone sent.
+_rimshot_addresses() {
+    "${COMP_WORDS[0]}" "$@" list --plain 2>/dev/null | grep -x '[[:alnum:]/_.-]*'
+}
+
+_rimshot() {
+    local at=1 options=()
+    while ((at < COMP_CWORD)) && [[ ${COMP_WORDS[at]} == -* ]]; do
+        case ${COMP_WORDS[at]} in --host | --port) options+=("${COMP_WORDS[at++]}") ;; esac
+        options+=("${COMP_WORDS[at++]}")
+    done
+    COMPREPLY=()
+    case $((COMP_CWORD - at)):${COMP_WORDS[at]-} in
+    0:*) _rimshot_offer "send play pads record status monitor list describe stop quit
+                         --host --port --tcp --help --version" ;;
+    1:send | 1:describe) _rimshot_offer "$(_rimshot_addresses "${options[@]}")" ;;
+    1:record) _rimshot_offer "start stop keep" ;;
+    1:status) _rimshot_offer --json ;;
+    1:play) compopt -o default 2>/dev/null ;;
+    *:send) _rimshot_offer "$("${COMP_WORDS[0]}" describe "${COMP_WORDS[at + 1]}" 2>/dev/null |
+        sed -n 's/^  \([a-z][a-z0-9_]*\) .*/\1/p')" ;;
+    esac
+}
+
+_rimshotd() {
+    case ${COMP_WORDS[COMP_CWORD - 1]} in
+    --clock) _rimshot_offer "auto follow trust ignore" ;;
+    --record-format) _rimshot_offer "pcm24 pcm16 float" ;;
+    --kernel) _rimshot_offer "list $("${COMP_WORDS[0]}" --kernel list)" ;;
+    --load | --render | --output | --*-dir) COMPREPLY=() ;;
+    *) _rimshot_offer "$("${COMP_WORDS[0]}" --help | grep -o -- '--[a-z-]*' | sort -u)" ;;
+    esac
+}
+
+complete -F _rimshot rimshot
+complete -o default -F _rimshotd rimshotd

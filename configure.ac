@@ -1,0 +1,44 @@
+AC_INIT([Rimshot], [0.1.0], [], [rimshot])
+AC_CONFIG_SRCDIR([daemon/main/main.c])
+AC_CONFIG_AUX_DIR([build-aux])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall])
+AM_SILENT_RULES([yes])
+AC_CANONICAL_HOST
+
+AC_PROG_CC
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_SUBST([ARFLAGS], [cr])
+PKG_PROG_PKG_CONFIG
+
+PKG_CHECK_MODULES([LO], [liblo >= 0.29])
+PKG_CHECK_MODULES([JACK], [jack])
+PKG_CHECK_MODULES([SNDFILE], [sndfile >= 1.0.28])
+PKG_CHECK_MODULES([NET], [libmicrohttpd >= 0.9.71 jansson >= 2.13 nettle avahi-client])
+PKG_CHECK_MODULES([SYSTEMD], [libsystemd])
+AC_CHECK_LIB([wslay], [wslay_event_recv], [NET_LIBS="$NET_LIBS -lwslay"],
+             [AC_MSG_ERROR([wslay is missing: on Debian, install libwslay-dev])])
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs cmocka])])
+
+dnl Which vector kernels to build. Each is used only where the processor turns out to have it.
+NEON_CFLAGS=
+AS_CASE([$host_cpu],
+        [x86_64], [vectors=x86],
+        [aarch64], [vectors=neon],
+        [arm*], [vectors=neon
+                 dnl GCC keeps floats out of 32-bit NEON, which flushes denormals, unless told that
+                 dnl this is fine. It must still not reorder sums.
+                 NEON_CFLAGS="-march=armv7-a -mfpu=neon -funsafe-math-optimizations -fno-associative-math -fno-reciprocal-math -fsigned-zeros"
+                 AC_DEFINE([HAVE_ARM_NEON])
+                 AC_SEARCH_LIBS([__atomic_load_8], [atomic])],
+        [vectors=none])
+AC_SUBST([NEON_CFLAGS])
+AM_CONDITIONAL([X86], [test "$vectors" = x86])
+AM_CONDITIONAL([NEON], [test "$vectors" = neon])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [make every warning an error])])
+AS_IF([test "$enable_werror" = yes], [WERROR_CFLAGS=-Werror])
+AC_SUBST([WERROR_CFLAGS])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

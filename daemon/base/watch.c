@@ -1,0 +1,29 @@
+#include "daemon/base/watch.h"
+
+#include <sys/epoll.h>
+
+#include "daemon/base/clock.h"
+
+int loop_open(void)
+{
+    return epoll_create1(EPOLL_CLOEXEC);
+}
+
+bool loop_watch(int loop, Watch *watch)
+{
+    return epoll_ctl(loop, EPOLL_CTL_ADD, watch->fd,
+                     &(struct epoll_event){EPOLLIN, {.ptr = watch}}) == 0;
+}
+
+void loop_run_once(int loop, int64_t timeout_ns)
+{
+    enum { MOST = 64 };
+    struct epoll_event events[MOST];
+    const int timeout_ms = timeout_ns > 0 ? (int)((timeout_ns - 1) / MILLISECOND) + 1 : 0;
+    const int count = epoll_wait(loop, events, MOST, timeout_ms);
+    for (int i = 0; i < count; i++) {
+        const Watch *watch = events[i].data.ptr;
+        if (watch->fd >= 0)
+            watch->ready(watch->context);
+    }
+}

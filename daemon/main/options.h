@@ -1,0 +1,29 @@
+/* rimshotd's command line. */
+#pragma once
+
+#include "daemon/audio/jack_link.h"
+#include "daemon/audio/render.h"
+#include "daemon/base/files.h"
+#include "daemon/net/clocks.h"
+#include "daemon/net/net.h"
+
+enum { EXIT_USAGE = 2, MAX_LOADS = 64 };
+
+typedef struct {
+    /* `render.score_path` is NULL for the daemon, which also takes its engine, set-up, format and
+     * seed from here. */
+    RenderOptions render;
+    NetOptions net;
+    JackOptions jack;
+    ClockMode clock;
+    double offset_ms;
+    double preroll_seconds;
+    bool steady;
+    bool verbose;
+
+    const char *loads[MAX_LOADS];
+    char record_dir[PATH_MAX], table_dir[PATH_MAX], state_dir[PATH_MAX];
+} Options;
+
+/* Exits after --help and the like, and at wrong usage. */
+void options_parse(Options *options, int argc, char **argv);

@@ -1,0 +1,177 @@
+#include "daemon/main/requests.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "daemon/base/log.h"
+#include "protocol/line.h"
+
+/* Tidal waits for this before it sends anything to a control bus. */
+static void answer_handshake(Server *server, const Peer *peer)
+{
+    audience_reply(&server->audience, peer,
+                   &MESSAGE("/dirt/handshake/reply", arg_word("&serverHostname"),
+                            arg_word("127.0.0.1"), arg_word("&serverPort"),
+                            arg_int(server->options->net.port), arg_word("&controlBusIndices"),
+                            arg_int(0)));
+}
+
+static void list_kit(Server *server, const Peer *peer)
+{
+    const Library *library = &server->conductor->library;
+    Arg names[MAX_DEFINITIONS];
+    for (size_t i = 0; i < library->counts[DEFINES_SOUND]; i++)
+        names[i] = arg_word(library->shelves[DEFINES_SOUND][i]->name);
+    audience_reply(&server->audience, peer,
+                   &(Message){"/kit.reply", names, library->counts[DEFINES_SOUND]});
+}
+
+static void show_sound(Server *server, const Peer *peer, const char *name, Report *report)
+{
+    const Definition *sound =
+        library_require(&server->conductor->library, DEFINES_SOUND, name, report);
+    for (size_t i = 0; sound && i < sound->line_count; i++) {
+        char line[1024];
+        line_format(line, sizeof line, sound->lines[i]);
+        audience_reply(&server->audience, peer, &MESSAGE("/sound/get.reply", arg_word(line)));
+    }
+}
+
+static void await_sync(Server *server, const Command *command, int64_t frame, Report *report)
+{
+    double number = 0;
+    char text[NUMBER_TEXT_BYTES];
+    if (command->rest_count && (!arg_to_number(command->rest, &number) || !isfinite((float)number)))
+        report_fail(report, "its number cannot be %s", arg_to_text(command->rest, text));
+    else if (server->sync_count == MAX_SYNCS)
+        report_fail(report, "%d are waiting already", MAX_SYNCS);
+    else
+        server->syncs[server->sync_count++] = (Sync){
+            *server->inbox.sender, number == floor(number) ? arg_int(number) : arg_float(number),
+            frame, clock_now_ns() + 3 * SECOND};
+}
+
+void requests_answer_syncs(Server *server, int64_t now_ns)
+{
+    /* Answers from the disk come first, unless it has stalled. */
+    const bool owes_answers =
+        saver_is_busy(&server->saver) || recorder_status(server->recorder).owes_news;
+    int kept = 0;
+    for (const Sync *sync = server->syncs; sync < server->syncs + server->sync_count; sync++) {
+        const bool is_played =
+            !server->stage.is_running || server->stage.heard_frame > sync->frame + BLOCK;
+        if (now_ns > sync->deadline_ns || (is_played && !owes_answers))
+            audience_reply(&server->audience, &sync->peer, &MESSAGE("/synced", sync->number));
+        else
+            server->syncs[kept++] = *sync;
+    }
+    server->sync_count = kept;
+}
+
+static void toggle_take(Server *server, bool is_on, int64_t frame, const Request *request,
+                        Report *report)
+{
+    const RecorderStatus status = recorder_status(server->recorder);
+    if (!is_on)
+        recorder_stop(server->recorder, frame, request,
+                      status.is_recording ? report : &(Report){0});
+    else if (!status.is_recording)
+        recorder_start(server->recorder, NULL, frame, request, report);
+    else if (*status.path)
+        audience_reply(&server->audience, &request->peer,
+                       &MESSAGE("/done", arg_word(request->address), arg_word(status.path)));
+}
+
+void requests_tell_of_take(void *server, const TakeNews *news)
+{
+    Audience *audience = &((Server *)server)->audience;
+    const Request *request = &news->request;
+    const Arg done[] = {arg_word(request->address), arg_word(news->path), arg_float(news->seconds)};
+    Report report = {0};
+    if (news->problem && *news->path)
+        report_fail(&report, "the take ended after %.1f s: %s", news->seconds, news->problem);
+    else if (news->problem)
+        report_fail(&report, "%s", news->problem);
+    else if (news->lost_seconds > 0)
+        report_warn(&report, "the disk stalled, and %.1f s of the take are silence",
+                    news->lost_seconds);
+    audience_report(audience, &request->peer, request->address, &report);
+    if (!news->problem)
+        audience_reply(audience, &request->peer,
+                       &(Message){"/done", done, news->has_ended ? 3 : 2});
+    if (!*news->path)
+        return;
+
+    if (news->has_ended)
+        log_line(news->problem ? LOG_ERROR : LOG_NOTE, "wrote %s, %.1f s%s%s", news->path,
+                 news->seconds, news->problem ? ": " : "", news->problem ? news->problem : "");
+    else
+        log_line(LOG_NOTE, "recording %s", news->path);
+    audience_notify(audience,
+                    &MESSAGE("/notify.reply", arg_word("recording"),
+                             arg_int(recorder_status(((Server *)server)->recorder).is_recording),
+                             arg_word("path"), done[1], arg_word("seconds"), done[2],
+                             arg_word("problem"), arg_word(news->problem ? news->problem : "")));
+}
+
+void requests_serve(void *server, const Command *command, int64_t frame, Report *report)
+{
+    Server *own = server;
+    const Peer *sender = own->inbox.sender;
+    const Request request = {*sender, command->spec->address};
+    const bool is_on = command->number[KEY_VALUE] > 0;
+    switch (command->spec->action) {
+    case ACTION_STOP:
+        inbox_forget_scheduled(&own->inbox);
+        break;
+    case ACTION_STATUS:
+        requests_answer_status(own, sender);
+        break;
+    case ACTION_SYNC:
+        await_sync(own, command, frame, report);
+        break;
+    case ACTION_NOTIFY:
+        audience_set_notify(&own->audience, sender, is_on,
+                            command->given[KEY_PORT] ? (uint16_t)command->number[KEY_PORT] : 0);
+        audience_reply(&own->audience, sender, &MESSAGE("/done", arg_word("/notify")));
+        break;
+    case ACTION_MONITOR:
+        audience_set_monitor(&own->audience, sender, is_on);
+        break;
+    case ACTION_KIT_LIST:
+        list_kit(own, sender);
+        break;
+    case ACTION_SOUND_GET:
+        show_sound(own, sender, command->word[KEY_NAME], report);
+        break;
+    case ACTION_SAVE:
+        saver_ask(&own->saver, sender, report);
+        break;
+    case ACTION_DIRT_HANDSHAKE:
+        answer_handshake(own, sender);
+        break;
+    case ACTION_QUIT:
+        if (peer_is_this_machine(sender)) {
+            own->should_quit = true;
+            audience_reply(&own->audience, sender, &MESSAGE("/done", arg_word("/quit")));
+        } else {
+            report_fail(report, "only the daemon's own machine may end it");
+        }
+        break;
+    case ACTION_RECORD_START:
+        recorder_start(own->recorder, command->word[KEY_NAME], frame, &request, report);
+        break;
+    case ACTION_RECORD_STOP:
+        recorder_stop(own->recorder, frame, &request, report);
+        break;
+    case ACTION_RECORD_TOGGLE:
+        toggle_take(own, is_on, frame, &request, report);
+        break;
+    case ACTION_RECORD_KEEP:
+        recorder_keep(own->recorder, command->word[KEY_NAME], command->number[KEY_SECONDS], frame,
+                      &request, report);
+        break;
+    default:
+        break;
+    }
+}

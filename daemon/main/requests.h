@@ -1,0 +1,16 @@
+/* The commands that only a running server can carry out. For the control thread; each context is
+ * the Server. */
+#pragma once
+
+#include "daemon/main/server.h"
+
+/* The Host's `serve`. */
+void requests_serve(void *server, const Command *command, int64_t frame, Report *report);
+
+/* The recorder's `tell`. */
+void requests_tell_of_take(void *server, const TakeNews *news);
+
+/* Answers each /sync whose turn has come. */
+void requests_answer_syncs(Server *server, int64_t now_ns);
+
+void requests_answer_status(Server *server, const Peer *peer);

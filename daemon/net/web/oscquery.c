@@ -1,0 +1,198 @@
+#include "daemon/net/web/oscquery.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "daemon/control/kit.h"
+
+enum { NO_ACCESS, WRITE = 2, READ_WRITE = 3 };
+
+static const char *const attributes[] = {"FULL_PATH", "CONTENTS", "TYPE", "ACCESS",
+                                         "VALUE",     "RANGE",    "UNIT", "DESCRIPTION",
+                                         "CLIPMODE",  "PARAMS"};
+
+bool oscquery_has_attribute(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(attributes); i++)
+        if (strcmp(name, attributes[i]) == 0)
+            return true;
+    return false;
+}
+
+json_t *oscquery_host_info(const char *name, int osc_port)
+{
+    json_t *extensions = json_pack("{sbsb}", "LISTEN", true, "PATH_CHANGED", true);
+    for (size_t i = 3; i < COUNT_OF(attributes); i++)
+        json_object_set_new(extensions, attributes[i], json_true());
+    return json_pack("{ss?sisssoss}", "NAME", name, "OSC_PORT", osc_port, "OSC_TRANSPORT", "UDP",
+                     "EXTENSIONS", extensions, "VERSION", PACKAGE_VERSION);
+}
+
+static json_t *number_json(const Param *param, float number)
+{
+    if (isnan(number) || number < param->min || param->type == PARAM_TEXT)
+        return json_null();
+    if (param->choices)
+        return json_string(param->choices[(int)number]);
+    if (param->type == PARAM_WHOLE)
+        return json_integer((json_int_t)number);
+    char text[NUMBER_TEXT_BYTES];
+    return json_real(strtod(arg_to_text(&(Arg){ARG_FLOAT, .number = number}, text), NULL));
+}
+
+static char type_tag(const Param *param)
+{
+    if (param->type == PARAM_REAL)
+        return 'f';
+    return param->type == PARAM_WHOLE ? 'i' : 's';
+}
+
+static json_t *range_json(const Param *param)
+{
+    if (param->type == PARAM_TEXT)
+        return json_object();
+    if (!param->choices)
+        return json_pack("{soso}", "MIN", number_json(param, param->min), "MAX",
+                         number_json(param, param->max));
+    json_t *choices = json_array();
+    for (size_t i = 0; param->choices[i]; i++)
+        json_array_append_new(choices, json_string(param->choices[i]));
+    return json_pack("{so}", "VALS", choices);
+}
+
+static json_t *unit_json(const Param *param)
+{
+    static const char *const units[][2] = {
+        {"Hz", "time.hz"}, {"s", "time.second"}, {"samples", "time.sample"}};
+    for (size_t i = 0; i < COUNT_OF(units); i++)
+        if (strcmp(param->unit, units[i][0]) == 0)
+            return json_string(units[i][1]);
+    return json_string("none");
+}
+
+static void describe_args(json_t *node, const Param *params, size_t count, const char *help)
+{
+    char type[KEY_COUNT + 1] = "";
+    json_t *ranges = json_array();
+    json_t *units = json_array();
+    json_t *clip_modes = json_array();
+    for (size_t i = 0; i < count; i++) {
+        type[i] = type_tag(&params[i]);
+        json_array_append_new(ranges, range_json(&params[i]));
+        json_array_append_new(units, unit_json(&params[i]));
+        json_array_append_new(clip_modes, json_string(params[i].strict ? "none" : "both"));
+    }
+    json_object_update_new(node,
+                           json_pack("{sisssssososo}", "ACCESS", WRITE, "DESCRIPTION", help, "TYPE",
+                                     type, "RANGE", ranges, "UNIT", units, "CLIPMODE", clip_modes));
+}
+
+static void set_value(json_t *node, json_t *value)
+{
+    json_object_update_new(node, json_pack("{sis[o]}", "ACCESS", READ_WRITE, "VALUE", value));
+}
+
+/* Borrows the child of that name, which is made if need be. */
+static json_t *child_of(json_t *node, const char *name)
+{
+    if (!json_object_get(node, "CONTENTS"))
+        json_object_set_new(node, "CONTENTS", json_object());
+    json_t *contents = json_object_get(node, "CONTENTS");
+    const char *path = json_string_value(json_object_get(node, "FULL_PATH"));
+    if (path && !json_object_get(contents, name))
+        json_object_set_new(contents, name,
+                            json_pack("{sosi}", "FULL_PATH",
+                                      json_sprintf("%s/%s", path[1] ? path : "", name), "ACCESS",
+                                      NO_ACCESS));
+    return json_object_get(contents, name);
+}
+
+static json_t *existing_child_of(json_t *node, const char *name)
+{
+    const char *key = NULL;
+    json_t *child = NULL;
+    json_object_foreach(json_object_get(node, "CONTENTS"), key, child)
+    {
+        if (strcasecmp(key, name) == 0)
+            return child;
+    }
+    return NULL;
+}
+
+static json_t *walk(json_t *node, const char *path, json_t *(*step)(json_t *, const char *))
+{
+    for (path += strspn(path, "/"); node && *path; path += strspn(path, "/")) {
+        char name[MAX_ADDRESS_BYTES + 1];
+        snprintf(name, sizeof name, "%.*s", (int)strcspn(path, "/"), path);
+        node = step(node, name);
+        path += strcspn(path, "/");
+    }
+    return node;
+}
+
+/* OSCQuery knows only positional arguments, so the named ones are an extension. */
+static json_t *params_json(const Spec *spec)
+{
+    json_t *params = json_array();
+    for (const Param *param = spec->params; param < spec->params + spec->param_count; param++)
+        json_array_append_new(
+            params, json_pack("{ssss#sososssoss}", "NAME", param->name, "TYPE",
+                              (char[]){type_tag(param)}, 1, "RANGE", range_json(param), "UNIT",
+                              unit_json(param), "UNIT_NAME", param->unit, "DEFAULT",
+                              number_json(param, param->fallback), "DESCRIPTION", param->help));
+    return params;
+}
+
+static void add_command(json_t *root, const Spec *spec, const Snapshot *snapshot)
+{
+    json_t *node = walk(root, spec->address, child_of);
+    describe_args(node, spec->params, spec->lone == LONE_IS_GO ? 0 : spec->positional_count,
+                  spec->help);
+    if (spec->param_count)
+        json_object_set_new(node, "PARAMS", params_json(spec));
+    if (spec->action >= ACTION_MASTER_GAIN && spec->action <= ACTION_MASTER_DAMP)
+        set_value(node,
+                  number_json(spec->params, snapshot->master[spec->action - ACTION_MASTER_GAIN]));
+    if (spec->action == ACTION_RECORD_TOGGLE)
+        set_value(node, json_integer(snapshot->is_recording));
+}
+
+static void add_sound(json_t *kit, const Definition *sound)
+{
+    json_t *node = child_of(kit, sound->name);
+    Stack stack;
+    stack_init(&stack, sound);
+    describe_args(node, spec_param(stack.layers->spec, KEY_VELOCITY), 1,
+                  "Play this sound, at a velocity");
+    for (const Command *layer = stack.layers; layer < stack.layers + stack.count; layer++) {
+        for (size_t i = 0; i < layer->spec->param_count; i++) {
+            const Param *param = &layer->spec->params[i];
+            const Key key = param->key;
+            if (key == KEY_NOTE || key == KEY_ID || key == KEY_LAYER ||
+                existing_child_of(node, param->name))
+                continue;
+            json_t *leaf = child_of(node, param->name);
+            describe_args(leaf, param, 1, param->help);
+            set_value(leaf, layer->word[key]
+                                ? json_string(layer->word[key])
+                                : number_json(param, kit_setting(sound, layer, param)));
+        }
+    }
+}
+
+json_t *oscquery_node(const Snapshot *snapshot, const char *path)
+{
+    json_t *root =
+        json_pack("{sssiss}", "FULL_PATH", "/", "ACCESS", NO_ACCESS, "DESCRIPTION", "Rimshot");
+    const Spec *spec = NULL;
+    for (size_t i = 0; (spec = table_at(i)); i++)
+        if (spec->action != ACTION_KIT_PLAY && spec->action != ACTION_KIT_ADJUST)
+            add_command(root, spec, snapshot);
+    for (size_t i = 0; i < snapshot->library.counts[DEFINES_SOUND]; i++)
+        add_sound(child_of(root, "kit"), snapshot->library.shelves[DEFINES_SOUND][i]);
+    json_t *node = json_incref(walk(root, path, existing_child_of));
+    json_decref(root);
+    return node;
+}

@@ -1,0 +1,30 @@
+/* The web port: the pad page, OSCQuery, takes and WebSockets. HTTP runs on a thread of its own, so
+ * a slow disk or download holds up nothing else; WebSockets move to the control thread, like any
+ * other source of OSC. These functions are for the control thread. */
+#pragma once
+
+#include "daemon/control/conductor.h"
+#include "daemon/net/sockets.h"
+
+typedef struct Web Web;
+
+typedef struct {
+    const char *name;
+    int osc_port;
+    const char *record_dir;
+} WebOptions;
+
+Web *web_new(const Transport *transport, const WebOptions *options);
+void web_free(Web *web);
+
+/* False with errno set. */
+bool web_listen(Web *web, const Peer *own);
+
+/* False if that WebSocket has gone. */
+bool web_send(Web *web, const Peer *peer, const void *bytes, size_t size);
+
+/* Passes a message that was carried out on to those who listen to its address. */
+void web_witness(Web *web, const Spec *spec, const Message *message);
+
+/* Call it after each turn of the loop: it shows OSCQuery the present values. */
+void web_update(Web *web, const Conductor *conductor, bool is_recording);

@@ -1,0 +1,33 @@
+/* One WebSocket: OSC packets in binary frames, and OSCQuery's LISTEN and IGNORE in text frames. For
+ * the control thread. */
+#pragma once
+
+#include "daemon/base/watch.h"
+#include "daemon/net/sockets.h"
+#include "protocol/message.h"
+
+typedef struct WebSocket WebSocket;
+
+/* What the HTTP server hands over. */
+typedef struct {
+    int fd;
+    Peer peer;
+    char *early_bytes; /* that came with the request, to be freed */
+    size_t early_size;
+    void *handle;
+} Upgrade;
+
+/* NULL without memory. The descriptor stays the HTTP server's to close. */
+WebSocket *websocket_new(const Upgrade *upgrade, const Transport *transport);
+void websocket_free(WebSocket *socket);
+
+const Upgrade *websocket_upgrade(const WebSocket *socket);
+
+/* Reads what came with the request; call it once the socket can be found to be answered. */
+void websocket_begin(WebSocket *socket);
+
+/* Sends what is still queued. False once it has ended. */
+bool websocket_flush(WebSocket *socket);
+
+void websocket_send(WebSocket *socket, bool is_text, const void *bytes, size_t size);
+bool websocket_listens_to(const WebSocket *socket, const char *address);

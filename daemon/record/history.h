@@ -1,0 +1,26 @@
+/* The cues that go with what is on the tape, for a take that begins in the past. Start from a
+ * zeroed History. For the control thread. */
+#pragma once
+
+#include "daemon/control/player.h"
+#include "daemon/record/script.h"
+
+enum { HISTORY_CUES = 1 << 15 };
+
+typedef struct {
+    struct {
+        int64_t frame;
+        Cue *cue;
+    } entries[HISTORY_CUES];
+    size_t first, count;
+    size_t bytes;
+    Cue *settings[MASTER_SETTINGS]; /* as they were before the first entry */
+    int64_t whole_from_frame;       /* cues before this were let go for lack of room */
+} History;
+
+/* Takes over the cue. */
+void history_add(History *history, int64_t frame, Cue *cue);
+void history_forget_before(History *history, int64_t frame);
+void history_clear(History *history);
+
+void history_replay(const History *history, Script *script);

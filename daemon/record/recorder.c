@@ -1,0 +1,301 @@
+#include "daemon/record/recorder.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "daemon/base/clock.h"
+#include "daemon/record/disk.h"
+#include "daemon/record/history.h"
+
+/* How long the disk may stall, even while the whole preroll is being kept. */
+#define STALL_SECONDS 7.0
+#define FLUSH_EVERY_NS (50 * MILLISECOND)
+
+typedef struct {
+    Take take;
+    Script script;
+    Request opener, closer;
+    bool owes_opening;
+} Job;
+
+struct Recorder {
+    RecorderOptions options;
+    Disk *disk;
+    Tape *tape; /* outlasts its engine, so that what was played can still be kept */
+    EngineOptions sound;
+    bool is_attached;
+    History history;
+    Job *jobs[MAX_TAKES];
+    int job_count;
+    Job *running;
+    int64_t lost_frames;
+    int64_t flush_due_ns;
+
+    /* The take that is to go on when there is an engine again. */
+    bool resumes;
+    char resume_name[MAX_NAME_BYTES + 1];
+    Request resume_request;
+};
+
+Recorder *recorder_new(const RecorderOptions *options)
+{
+    Recorder *recorder = calloc(1, sizeof *recorder);
+    if (!recorder)
+        return NULL;
+    recorder->options = *options;
+    recorder->disk = disk_start(options->wake_fd);
+    if (recorder->disk)
+        return recorder;
+    free(recorder);
+    return NULL;
+}
+
+static bool choose_name(char chosen[MAX_NAME_BYTES + 1], const char *name, Report *report)
+{
+    if (!name) {
+        struct tm now;
+        strftime(chosen, MAX_NAME_BYTES, "take-%Y%m%d-%H%M%S",
+                 localtime_r(&(time_t){time(NULL)}, &now));
+        return true;
+    }
+    for (const char *at = name; *at; at++)
+        if ((unsigned char)*at < ' ' || strchr("/\\\x7f", *at))
+            return report_fail(report, "the name \"%s\" must be one plain file name, not a path",
+                               name);
+    if (*name == '.')
+        return report_fail(report, "the name \"%s\" cannot begin with a dot", name);
+    char *end = stpcpy(chosen, name);
+    if (end - chosen > 4 && strcasecmp(end - 4, ".wav") == 0)
+        end[-4] = '\0';
+    return true;
+}
+
+static Job *begin_job(Recorder *recorder, const char *name, int64_t start_frame, int64_t end_frame,
+                      Report *report)
+{
+    Job *job = recorder->job_count < MAX_TAKES ? calloc(1, sizeof *job) : NULL;
+    if (!job) {
+        report_fail(report, "the disk is still busy with %d takes", recorder->job_count);
+        return NULL;
+    }
+    Take *take = &job->take;
+    if (!choose_name(take->name, name, report) || !ring_init(&take->text, 1024, sizeof(char *))) {
+        report_fail(report, "out of memory");
+        free(job);
+        return NULL;
+    }
+    const EngineOptions *sound = &recorder->sound;
+    take->folder = recorder->options.folder;
+    take->header = (TakeHeader){sound->rate_hz,
+                                sound->buses,
+                                sound->voices,
+                                recorder->options.format,
+                                (int)(start_frame % BLOCK),
+                                0};
+    take->tape = tape_share(recorder->tape);
+    take->start_frame = start_frame;
+    take->end_frame = end_frame;
+    job->script.take = take;
+    history_replay(&recorder->history, &job->script);
+    recorder->jobs[recorder->job_count++] = job;
+    disk_add(recorder->disk, take);
+    return job;
+}
+
+void recorder_start(Recorder *recorder, const char *name, int64_t frame, const Request *request,
+                    Report *report)
+{
+    if (recorder->running) {
+        report_fail(report, "already recording \"%s\"", recorder->running->take.name);
+    } else if (!recorder->is_attached) {
+        report_fail(report, "there is no JACK server to record from yet");
+    } else {
+        Job *job = recorder->running = begin_job(recorder, name, frame, INT64_MAX, report);
+        if (job) {
+            job->opener = job->closer = *request;
+            job->owes_opening = true;
+        }
+    }
+}
+
+void recorder_stop(Recorder *recorder, int64_t frame, const Request *request, Report *report)
+{
+    Job *job = recorder->running;
+    if (job) {
+        job->take.end_frame = frame > job->take.start_frame ? frame : job->take.start_frame;
+        job->closer = *request;
+    } else {
+        report_fail(report, recorder->resumes
+                                ? "the take ended when the JACK server went, and will not go on"
+                                : "not recording");
+    }
+    recorder->running = NULL;
+    recorder->resumes = false;
+}
+
+void recorder_keep(Recorder *recorder, const char *name, double seconds, int64_t frame,
+                   const Request *request, Report *report)
+{
+    const double most = recorder->options.preroll_seconds;
+    if (!recorder->tape || most == 0) {
+        report_fail(report,
+                    most == 0 ? "nothing is held: --preroll is 0" : "nothing has been played yet");
+        return;
+    }
+    if (seconds > most)
+        report_warn(report, "seconds %g is outside 0..%g, which is --preroll; using %g", seconds,
+                    most, most);
+    const int64_t end = recorder->is_attached ? frame : tape_end(recorder->tape);
+    const int64_t start = end - llround(fmin(seconds, most) * recorder->sound.rate_hz);
+    Job *job = begin_job(recorder, name, start > 0 ? start : 0, end, report);
+    if (job)
+        job->closer = *request;
+}
+
+void recorder_listen(Recorder *recorder, int64_t frame, Cue *cue)
+{
+    for (int i = 0; i < recorder->job_count; i++) {
+        Job *job = recorder->jobs[i];
+        if (job->take.tape == recorder->tape && !job->take.text_is_complete)
+            script_add(&job->script, frame, cue);
+    }
+    history_add(&recorder->history, frame, cue);
+}
+
+static void tell(Recorder *recorder, const Job *job, bool has_ended)
+{
+    const Take *take = &job->take;
+    const double rate_hz = take->header.rate_hz;
+    recorder->options.tell(
+        recorder->options.context,
+        &(TakeNews){has_ended ? job->closer : job->opener, has_ended, take->path,
+                    (double)take->written_frames / rate_hz, (double)take->lost_frames / rate_hz,
+                    has_ended && take->problem.failed ? take->problem.text[0] : NULL});
+}
+
+static void end_job(Recorder *recorder, int index)
+{
+    Job *job = recorder->jobs[index];
+    recorder->job_count--;
+    memmove((void *)&recorder->jobs[index], (void *)&recorder->jobs[index + 1],
+            (size_t)(recorder->job_count - index) * sizeof(Job *));
+    if (recorder->running == job)
+        recorder->running = NULL;
+    recorder->lost_frames += job->take.lost_frames;
+    if (job->owes_opening)
+        job->closer = job->opener;
+    tell(recorder, job, true);
+    script_destroy(&job->script);
+    for (char *text = NULL; ring_pop(&job->take.text, (void *)&text);)
+        free(text);
+    ring_destroy(&job->take.text);
+    tape_release(job->take.tape);
+    free(job);
+}
+
+static void feed(Recorder *recorder, Job *job, int64_t heard_frame, bool is_flush_due)
+{
+    Take *take = &job->take;
+    const bool is_over = take->tape != recorder->tape || !recorder->is_attached ||
+                         (heard_frame > take->end_frame && tape_end(take->tape) >= take->end_frame);
+    if (!take->text_is_complete && (is_over || is_flush_due) && script_flush(&job->script) &&
+        is_over) {
+        take->text_is_complete = true;
+        disk_nudge(recorder->disk);
+    }
+}
+
+void recorder_update(Recorder *recorder, int64_t heard_frame)
+{
+    const bool is_flush_due = recorder->job_count && clock_now_ns() >= recorder->flush_due_ns;
+    if (is_flush_due)
+        recorder->flush_due_ns = clock_now_ns() + FLUSH_EVERY_NS;
+    int64_t needed_frame = INT64_MAX;
+    for (int i = 0; i < recorder->job_count; i++) {
+        Job *job = recorder->jobs[i];
+        const TakeState state = job->take.state;
+        if (job->owes_opening && state != TAKE_NEW && *job->take.path) {
+            job->owes_opening = false;
+            tell(recorder, job, false);
+        }
+        if (state == TAKE_CLOSED) {
+            end_job(recorder, i--);
+            continue;
+        }
+        feed(recorder, job, heard_frame, is_flush_due);
+        const int64_t reached = job->take.start_frame + job->take.written_frames;
+        if (job->take.tape == recorder->tape && reached < needed_frame)
+            needed_frame = reached;
+    }
+    if (!recorder->is_attached)
+        return;
+    tape_hold(recorder->tape, needed_frame);
+    history_forget_before(
+        &recorder->history,
+        heard_frame - llround((recorder->options.preroll_seconds + 1) * recorder->sound.rate_hz));
+}
+
+Tape *recorder_attach(Recorder *recorder, const EngineOptions *sound)
+{
+    history_clear(&recorder->history);
+    tape_release(recorder->tape);
+    recorder->sound = *sound;
+    recorder->tape =
+        tape_new(2 * sound->buses,
+                 llround((recorder->options.preroll_seconds + STALL_SECONDS) * sound->rate_hz));
+    recorder->is_attached = recorder->tape;
+    if (recorder->resumes && recorder->tape)
+        recorder_start(recorder, recorder->resume_name, 0, &recorder->resume_request, &(Report){0});
+    recorder->resumes = false;
+    return recorder->tape;
+}
+
+void recorder_detach(Recorder *recorder)
+{
+    if (recorder->running) {
+        recorder->resumes = true;
+        recorder->resume_request = recorder->running->opener;
+        stpcpy(recorder->resume_name, recorder->running->take.name);
+        recorder->running->closer.address = "/record/stop";
+    }
+    for (int i = 0; i < recorder->job_count; i++) {
+        Take *take = &recorder->jobs[i]->take;
+        if (take->end_frame > tape_end(take->tape))
+            take->end_frame = tape_end(take->tape);
+    }
+    recorder->running = NULL;
+    recorder->is_attached = false;
+}
+
+void recorder_free(Recorder *recorder)
+{
+    if (!recorder)
+        return;
+    recorder_detach(recorder);
+    for (recorder_update(recorder, 0); recorder->job_count; recorder_update(recorder, 0))
+        clock_sleep(5 * MILLISECOND);
+    disk_stop(recorder->disk);
+    history_clear(&recorder->history);
+    tape_release(recorder->tape);
+    free(recorder);
+}
+
+RecorderStatus recorder_status(const Recorder *recorder)
+{
+    RecorderStatus status = {.path = "", .lost_frames = recorder->lost_frames};
+    for (int i = 0; i < recorder->job_count; i++) {
+        const Job *job = recorder->jobs[i];
+        status.lost_frames += job->take.lost_frames;
+        status.owes_news |= job->owes_opening || job != recorder->running;
+    }
+    if (recorder->running) {
+        const Take *take = &recorder->running->take;
+        status.is_recording = true;
+        status.path = take->state == TAKE_NEW ? "" : take->path;
+        status.seconds =
+            fmax(0, (double)(tape_end(take->tape) - take->start_frame) / take->header.rate_hz);
+    }
+    return status;
+}

@@ -1,0 +1,40 @@
+import contextlib
+
+import pytest
+
+from support.rig import Daemon, Jack, Listener
+
+
+@pytest.fixture
+def cleanup():
+    with contextlib.ExitStack() as stack:
+        yield lambda thing: stack.enter_context(contextlib.closing(thing))
+
+
+@pytest.fixture
+def idle_jack(tmp_path, cleanup):
+    """A JACK server that has not been started."""
+    return cleanup(Jack(tmp_path))
+
+
+@pytest.fixture
+def start(idle_jack, tmp_path, cleanup):
+    """Starts a daemon with options. Unless `waits`, it starts JACK too and returns when it plays."""
+    def start_daemon(*options, waits=False, **named):
+        if not waits and not idle_jack.process:
+            idle_jack.start()
+        daemon = cleanup(Daemon(idle_jack, tmp_path, *options, **named))
+        if not waits:
+            daemon.wait_status(jack="running")
+        return daemon
+    return start_daemon
+
+
+@pytest.fixture
+def daemon(start):
+    return start()
+
+
+@pytest.fixture
+def listen(cleanup):
+    return lambda daemon, **named: cleanup(Listener(daemon, **named))
