@@ -83,7 +83,7 @@ static bool set_note(Command *command, float note, Report *report)
 static bool set_number(Command *command, const Param *param, const Arg *arg, Report *report)
 {
     double exact = 0;
-    if (!arg_to_number(arg, &exact) || !isfinite(exact))
+    if (!arg_to_number(arg, &exact) || !isfinite((float)exact))
         return refuse(param, arg, "", report);
     const float number = param->type == PARAM_WHOLE ? roundf((float)exact) : (float)exact;
     /* Adding 0 turns -0 into 0. */

@@ -1,8 +1,11 @@
 import contextlib
+import os
 
 import pytest
 
-from support.rig import Daemon, Jack, Listener
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the tests run side by side already
+
+from support.rig import Daemon, Jack, Listener  # noqa: E402
 
 
 @pytest.fixture

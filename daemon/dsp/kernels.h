@@ -72,7 +72,10 @@ typedef uint64_t Position;
  * to MAX_LANES floats more than they use. */
 typedef void read_fn(float *out, const float *in, Position position, Position step);
 typedef read_fn read_cubic_fn; /* 4 taps, plus 1 */
-typedef read_fn read_sinc_fn;  /* SINC_TAPS taps, plus SINC_TAPS / 2 - 1; step is 1 at most */
+typedef read_fn read_sinc_fn;  /* SINC_TAPS taps, plus SINC_TAPS / 2 - 1 */
+
+/* Enough for 48 kHz into 44.1, where what aliases stays above 20 kHz. */
+#define SINC_MAX_STEP 1.09
 
 /* ---- Sources ---- */
 

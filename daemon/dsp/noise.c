@@ -5,7 +5,7 @@
 
 #include "daemon/dsp/random.h"
 
-/* Uniform samples within ±1 at 48 kHz. */
+/* Of uniform samples within ±1. */
 #define WHITE_DENSITY (1.0 / 3 / 24000)
 /* Pink is as dense as white here, which makes its RMS about 0.28. */
 #define PINK_CROSSING_HZ 750.0
@@ -18,17 +18,22 @@ double noise_density(Color color, double hz)
     if (color == COLOR_PINK)
         return WHITE_DENSITY * PINK_CROSSING_HZ / hz;
     /* Every bit forgets itself in 16 samples. */
-    const double corner_hz = 48000 / (16 * 2 * M_PI);
+    const double corner_hz = NOISE_RATE_HZ / (16 * 2 * M_PI);
     return 2 / (3 * M_PI * corner_hz * (1 + hz * hz / (corner_hz * corner_hz)));
 }
 
-/* A 6 dB shelf every two octaves. Where the highest lies makes up for the warping of frequencies
- * near half the rate. */
-static void add_pink_slope(Cascade *cascade, double rate_hz)
+static Filter filters[COLOR_GRAY + 1];
+
+/* Pink has a 6 dB shelf every two octaves. Where the highest lies makes up for the warping of
+ * frequencies near half the rate. */
+__attribute__((constructor)) static void design_filters(void)
 {
+    Cascade cascade = {{section_shelf(corner_at(LOWEST_HZ / NOISE_RATE_HZ), 0, 1)}, 1, 1};
+    filter_design(&filters[COLOR_GRAY], &cascade);
     for (int i = 0; i < FILTER_MAX_ORDER - 1; i++)
-        cascade->sections[cascade->count++] = section_shelf(ldexp(0.45, -2 * i), 1, 0.5);
-    cascade->gain = 1 / sqrt(cascade_power(cascade, corner_at(PINK_CROSSING_HZ / rate_hz)));
+        cascade.sections[cascade.count++] = section_shelf(ldexp(0.45, -2 * i), 1, 0.5);
+    cascade.gain = 1 / sqrt(cascade_power(&cascade, corner_at(PINK_CROSSING_HZ / NOISE_RATE_HZ)));
+    filter_design(&filters[COLOR_PINK], &cascade);
 }
 
 void noise_init(Noise *noise, Color color, uint32_t counter, double rate_hz)
@@ -36,36 +41,47 @@ void noise_init(Noise *noise, Color color, uint32_t counter, double rate_hz)
     noise->color = color;
     noise->counter = counter;
     noise->word = random_bits(~counter);
-    noise->gain = (float)sqrt(rate_hz / 48000);
-    Cascade cascade = {.gain = 1};
-    if (color != COLOR_WHITE) {
-        cascade.sections[cascade.count++] = section_shelf(corner_at(LOWEST_HZ / rate_hz), 0, 1);
-    } else if (rate_hz > 50000) {
-        /* Ultrasound would only use up headroom. */
-        cascade.sections[cascade.count++] = section_resonant(PASS_LOW, 23000 / rate_hz, 0.5412);
-        cascade.sections[cascade.count++] = section_resonant(PASS_LOW, 23000 / rate_hz, 1.3066);
-    }
-    if (color == COLOR_PINK)
-        add_pink_slope(&cascade, rate_hz);
-    if (cascade.count)
-        filter_design(&noise->filter, &cascade);
+    noise->step = NOISE_RATE_HZ / rate_hz;
+    if (color != COLOR_WHITE)
+        noise->filter = filters[color];
+    stream_init(&noise->stream, noise->step <= SINC_MAX_STEP ? STREAM_SINC_UP : STREAM_SINC_DOWN,
+                noise->memory);
 }
 
-void noise_render(Noise *noise, const Kernels *kernels, float *out, int silent_frames)
+static void generate(void *context, const Kernels *kernels, float *out)
 {
-    noise->counter -= (uint32_t)silent_frames;
-    kernels->noise(out, noise->counter, noise->color == COLOR_GRAY ? 16 : noise->gain);
-    noise->counter += BLOCK;
+    Noise *noise = context;
+    const int silent = noise->silent_samples;
+    noise->silent_samples = 0;
+    kernels->noise(out, noise->counter - (uint32_t)silent, noise->color == COLOR_GRAY ? 16 : 1);
+    noise->counter += (uint32_t)(BLOCK - silent);
     if (noise->color == COLOR_GRAY) {
         uint32_t word = noise->word;
-        for (int n = silent_frames; n < BLOCK; n++) {
+        for (int n = silent; n < BLOCK; n++) {
             word ^= 1U << ((int)(out[n] + 16) & 31);
             out[n] = (float)(int32_t)word * 0x1p-31f;
         }
         noise->word = word;
     }
+    if (silent)
+        memset(out, 0, (size_t)silent * sizeof(float));
+    if (noise->color != COLOR_WHITE)
+        kernels->filter(out, out, &noise->filter, BLOCK);
+}
+
+void noise_render(Noise *noise, const Kernels *kernels, float *out, int silent_frames)
+{
+    if (noise->step == 1) {
+        noise->silent_samples = silent_frames;
+        generate(noise, kernels, out);
+        return;
+    }
+    if (!noise->has_started) {
+        noise->has_started = true;
+        stream_start(&noise->stream, silent_frames, noise->step);
+        stream_cancel_delay(&noise->stream);
+    }
+    stream_read(&noise->stream, kernels, out, noise->step, generate, noise);
     if (silent_frames)
         memset(out, 0, (size_t)silent_frames * sizeof(float));
-    if (noise->filter.order)
-        kernels->filter(out, out, &noise->filter, BLOCK);
 }

@@ -1,23 +1,33 @@
-/* Noise that is as loud at every sample rate. One thread at a time may use a Noise. */
+/* Noise that is made at 48 kHz and resampled, so that a seed gives the same sound at every rate.
+ * Drawn afresh at each rate, a short hit would differ by decibels. One thread at a time may use a
+ * Noise. */
 #pragma once
 
 #include "daemon/dsp/filter.h"
+#include "daemon/dsp/stream.h"
+
+#define NOISE_RATE_HZ 48000.0
 
 typedef enum { COLOR_WHITE, COLOR_PINK, COLOR_GRAY } Color;
 
 typedef struct {
-    Filter filter;
     Color color;
     uint32_t counter;
     uint32_t word; /* gray's */
-    float gain;
+    int silent_samples;
+    bool has_started;
+    double step;
+    Stream stream;
+    Filter filter;
+    ALIGNED float memory[STREAM_DOWN_FLOATS];
 } Noise;
 
-/* `noise` is zeroed. Each colour peaks near 1. */
+/* `noise` is zeroed, and stays where it is. Each colour peaks near 1. */
 void noise_init(Noise *noise, Color color, uint32_t counter, double rate_hz);
 
-/* The first `silent_frames` of the block use up none of the sequence. */
+/* In the first block, it begins after `silent_frames`. `out` has room for MAX_LANES floats more
+ * than a block. */
 void noise_render(Noise *noise, const Kernels *kernels, float *out, int silent_frames);
 
-/* Power per hertz, the same at every rate. */
+/* Power per hertz. */
 double noise_density(Color color, double hz);

@@ -3,11 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "daemon/dsp/sinc.h"
-
-/* STREAM_SINC_DOWN keeps a block of the source, then a row of moments for each term. */
-enum { ROW = SINC_TAPS + BLOCK };
-
 static Position to_position(double samples)
 {
     return (Position)(int64_t)(samples * 0x1p32);
@@ -16,7 +11,7 @@ static Position to_position(double samples)
 int stream_floats(StreamKind kind, double max_step)
 {
     if (kind == STREAM_SINC_DOWN)
-        return BLOCK + SINC_TERMS * ROW;
+        return STREAM_DOWN_FLOATS;
     return round_up((int)(BLOCK * max_step) + BLOCK + SINC_TAPS + 3 * MAX_LANES, MAX_LANES);
 }
 
@@ -40,13 +35,19 @@ void stream_start(Stream *stream, int frames, double step)
     stream->position = ((Position)(stream->filled - lead) << 32) - early;
 }
 
+void stream_cancel_delay(Stream *stream)
+{
+    if (stream->kind == STREAM_SINC_UP)
+        stream->position += to_position(SINC_TAPS / 2.0);
+}
+
 /* The transpose of read_sinc: every sample is spread over the frames around it, through the
  * moments of the samples that fall within each frame. So the work per sample is small, however
  * large the step. */
 static void read_down(Stream *stream, const Kernels *kernels, float *out, double step,
                       Source *source, void *context)
 {
-    float(*moments)[ROW] = (float(*)[ROW])(stream->samples + BLOCK);
+    float(*moments)[STREAM_ROW] = (float(*)[STREAM_ROW])(stream->samples + BLOCK);
     const double frames_per_sample = 1 / step;
     double at = stream->next_frame;
     size_t index = (size_t)stream->position;
@@ -88,11 +89,11 @@ void stream_read(Stream *stream, const Kernels *kernels, float *out, double step
     }
     const bool is_cubic = stream->kind == STREAM_CUBIC;
     const Position stride = to_position(step);
-    /* Up to the next block's first frame, so that the position never passes what is filled. */
     const int needed =
         (int)((stream->position + BLOCK * stride) >> 32) + (is_cubic ? 5 : SINC_TAPS);
     if (needed > stream->filled) {
-        const int used = (int)(stream->position >> 32) & -MAX_LANES;
+        const int reached = (int)(stream->position >> 32);
+        const int used = (reached < stream->filled ? reached : stream->filled) & -MAX_LANES;
         for (int i = used; used && i < stream->filled; i += MAX_LANES)
             memcpy(stream->samples + i - used, stream->samples + i, ALIGNMENT);
         stream->position -= (Position)used << 32;

@@ -3,12 +3,13 @@
 #pragma once
 
 #include "daemon/dsp/kernels.h"
+#include "daemon/dsp/sinc.h"
 
 typedef enum {
     /* Cheap and without delay, for a source with little near or above half of either rate. */
     STREAM_CUBIC,
     /* Band-limited, and 8 samples of the lower rate late, so that even the onset is. Between them
-     * these two cover steps up to 1, and from there on. */
+     * these two cover steps up to SINC_MAX_STEP, and from 1 on. */
     STREAM_SINC_UP,
     STREAM_SINC_DOWN,
 } StreamKind;
@@ -24,6 +25,9 @@ typedef struct {
     double next_frame; /* STREAM_SINC_DOWN: where the next sample falls, from the block's start */
 } Stream;
 
+/* A block of the source, then a row of moments for each term. */
+enum { STREAM_ROW = SINC_TAPS + BLOCK, STREAM_DOWN_FLOATS = BLOCK + SINC_TERMS * STREAM_ROW };
+
 int stream_floats(StreamKind kind, double max_step);
 
 /* `memory` is aligned, zeroed, and stream_floats long. */
@@ -31,6 +35,9 @@ void stream_init(Stream *stream, StreamKind kind, float *memory);
 
 /* Before the first read: the source begins this many frames into the block. */
 void stream_start(Stream *stream, int frames, double step);
+
+/* After the start, for a STREAM_SINC_UP whose onset may be abrupt. */
+void stream_cancel_delay(Stream *stream);
 
 /* `out` has room for MAX_LANES floats more than a block. */
 void stream_read(Stream *stream, const Kernels *kernels, float *out, double step, Source *source,

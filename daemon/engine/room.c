@@ -14,7 +14,7 @@
 enum { LINES = 16, STAGES = 4, TANK = STAGES - 1 };
 
 static const double stage_seconds[STAGES][2] = {
-    {0.0015, 0.009}, {0.0015, 0.019}, {0.0015, 0.037}, {0.043, 0.151}};
+    {0.0015, 0.009}, {0.0015, 0.019}, {0.0015, 0.037}, {0.029, 0.263}};
 
 struct Room {
     Filter losses[LINES];
@@ -41,8 +41,7 @@ static int line_frames(int stage, int line, double rate_hz)
 {
     const double *range = stage_seconds[stage];
     const double u = (line + random_unit(lot(stage, line, 0))) / LINES;
-    const double seconds = stage == TANK ? range[0] * pow(range[1] / range[0], u)
-                                         : range[0] + u * (range[1] - range[0]);
+    const double seconds = range[0] + u * (range[1] - range[0]);
     return (int)fmax(seconds * rate_hz, BLOCK);
 }
 
@@ -157,12 +156,15 @@ static void circle(Room *room, const Kernels *kernels, float input[][BLOCK], flo
         kernels->filter(lines[line], oldest, &room->losses[line], BLOCK);
     }
     kernels->hadamard(lines[0]);
+    /* The first echoes come from the input, turned down to run smoothly into the tail. */
+    for (int side = 0; side < 2; side++) {
+        memcpy(wet[side], lines[5 + 5 * side], sizeof lines[0]);
+        kernels->add(wet[side], input[5 + 5 * side], 0.42f);
+    }
     for (int line = 0; line < LINES; line++) {
         kernels->add(lines[line], input[line], 1);
         memcpy(newest[line], lines[line], sizeof lines[line]);
     }
-    memcpy(wet[0], lines[5], sizeof lines[0]);
-    memcpy(wet[1], lines[10], sizeof lines[0]);
 }
 
 void room_run(Room *room, const Kernels *kernels, const float *send, float *bus)
@@ -183,7 +185,7 @@ void room_run(Room *room, const Kernels *kernels, const float *send, float *bus)
     for (int side = 0; side < 2; side++) {
         if (room->hush.to == 0)
             ramp_apply(&room->hush, kernels, wet[side], wet[side], 0);
-        kernels->add(bus + side * BLOCK, wet[side], 1.6f);
+        kernels->add(bus + side * BLOCK, wet[side], 2.6f);
     }
     room->hush.start -= BLOCK;
     room->hush.end -= BLOCK;

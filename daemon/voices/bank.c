@@ -2,8 +2,11 @@
 
 /* Far enough below the 90 dB that end a voice that a mode leaves unnoticed. */
 #define INAUDIBLE 3e-6
+/* The same limit at every common rate, so that the sound is too. */
+#define TOP_HZ 19800.0
 
-double mallet_weight(double hz, double contact_seconds)
+/* The spectrum of a half-sine push, without the nulls that would silence a partial by accident. */
+static double mallet_weight(double hz, double contact_seconds)
 {
     const double x = hz * contact_seconds / 0.75;
     return 1 / (1 + x * x);
@@ -22,6 +25,20 @@ double partials_total_level(const Partial *partials, int count)
     return total;
 }
 
+double partials_strike(Partial *partials, int count, double seconds, double full_hit_seconds)
+{
+    double lowest_hz = INFINITY;
+    for (int i = 0; i < count; i++)
+        lowest_hz = fmin(lowest_hz, partials[i].hz);
+    const double make_up = mallet_weight(lowest_hz, full_hit_seconds) / mallet_weight(lowest_hz, seconds);
+    double total = 0;
+    for (Partial *partial = partials; partial < partials + count; partial++) {
+        total += partial->hz < TOP_HZ ? fabs(partial->re) * mallet_weight(partial->hz, full_hit_seconds) : 0;
+        partial->re *= make_up * mallet_weight(partial->hz, seconds);
+    }
+    return total;
+}
+
 static double life_seconds(const Partial *partial, double total_level)
 {
     return partial->ring_seconds * log(level_of(partial) / (total_level * INAUDIBLE)) / LN_60_DB;
@@ -29,8 +46,7 @@ static double life_seconds(const Partial *partial, double total_level)
 
 int partials_prune(Partial *partials, int count, double rate_hz, double top_pitch)
 {
-    /* The same limit at every common rate, so that the sound is too. */
-    const double top_hz = fmin(0.45 * rate_hz, 19800) / top_pitch;
+    const double top_hz = fmin(0.45 * rate_hz, TOP_HZ) / top_pitch;
     int kept = 0;
     for (int i = 0; i < count; i++)
         if (partials[i].hz < top_hz && level_of(&partials[i]) > 0)

@@ -18,9 +18,16 @@ typedef struct {
     bool has_started;
 } Bank;
 
-/* The weight that a mallet gives a partial: the spectrum of its half-sine push, without the nulls
- * that would silence a partial by accident. */
-double mallet_weight(double hz, double contact_seconds);
+/* A slower stroke makes any mallet softer. */
+static inline double hit_hardness(const Hit *hit)
+{
+    return hit_number(hit, KEY_HARD) * (0.4 + 0.6 * hit_number(hit, KEY_VELOCITY));
+}
+
+/* Weighs the partials by a mallet that touches for `seconds`, against the one that a full hit would
+ * use: so a soft hit loses treble, and its lowest partial stays as it is. Returns what a full hit's
+ * levels add up to. */
+double partials_strike(Partial *partials, int count, double seconds, double full_hit_seconds);
 
 /* Removes the partials that `top_pitch` would take near half the rate, or that cannot be heard,
  * and sorts the others by how long they last. Returns how many are left. */

@@ -74,8 +74,6 @@ static int list_partials(Partial *partials, const Hit *hit)
 {
     double rows[MAX_PARTIALS][3] = {0};
     const int count = list_shape(rows, hit);
-    const double softness =
-        1 - hit_number(hit, KEY_HARD) * (0.4 + 0.6 * hit_number(hit, KEY_VELOCITY));
     for (int i = 0; i < count; i++) {
         const double hz = rows[i][0] * hit_number(hit, KEY_FREQ);
         /* Alternately left and right, further out each time. */
@@ -83,23 +81,28 @@ static int list_partials(Partial *partials, const Hit *hit)
             count > 1 ? (i % 2 ? 1 : -1) * (i / 2 + 1.0) / (count / 2) : 0; // NOLINT
         partials[i] = (Partial){
             .hz = hz,
-            .re = rows[i][1] * mallet_weight(hz, 0.004 * softness * softness),
+            .re = rows[i][1],
             .ring_seconds = fmax(rows[i][2] * hit_number(hit, KEY_DECAY), 0.005),
             .pan = (i < count / 2 * 2 ? place : 0) * hit_number(hit, KEY_SPREAD),
         };
     }
-    return partials_prune(partials, count, hit->rate_hz, 1);
+    return count;
 }
 
-/* The burst has a rate of its own, so that it strikes the same at every server's. */
-#define BURST_RATE_HZ 48000.0
+/* A bell is struck by metal: at its hardest, the clapper takes no time at all. */
+static double contact_seconds(double hardness)
+{
+    return 0.004 * (1 - hardness) * (1 - hardness);
+}
+
+/* The burst stays at the noise's own rate, so that it strikes the same at every server's. */
 enum { MAX_BURST_SAMPLES = 2400 + BLOCK };
 
 static int make_burst(float *burst, const Hit *hit)
 {
-    const int count = (int)clamp(hit_number(hit, KEY_BURST) * BURST_RATE_HZ, 1, 2400);
+    const int count = (int)clamp(hit_number(hit, KEY_BURST) * NOISE_RATE_HZ, 1, 2400);
     Noise noise = {0};
-    noise_init(&noise, COLOR_PINK, hit_random(hit, 1), BURST_RATE_HZ);
+    noise_init(&noise, COLOR_PINK, hit_random(hit, 1), NOISE_RATE_HZ);
     for (int n = 0; n < count; n += BLOCK)
         noise_render(&noise, hit->kernels, burst + n, 0);
     return count;
@@ -110,14 +113,14 @@ static void ring_onset(Bell *bell, Partial *partial, const float *burst, int cou
 {
     const double complex s = 2 * M_PI * I * partial->hz - LN_60_DB / partial->ring_seconds;
     const double complex per_frame = cexp(s / rate_hz);
-    const double complex back_per_sample = cexp(-s / BURST_RATE_HZ);
+    const double complex back_per_sample = cexp(-s / NOISE_RATE_HZ);
     const double gains[2] = {partial_side_gain(partial, bell->voice.is_stereo ? 0 : -1),
                              partial_side_gain(partial, 1)};
     double complex struck = 0; /* by the burst so far, as if all at time 0 */
     double complex back = partial->re;
     double complex turn = 1;
     for (int n = 0, k = 0; n < bell->onset_frames + BLOCK; n++) {
-        for (; k < count && k * rate_hz <= n * BURST_RATE_HZ; k++) {
+        for (; k < count && k * rate_hz <= n * NOISE_RATE_HZ; k++) {
             struck += burst[k] * back;
             back *= back_per_sample;
         }
@@ -133,7 +136,7 @@ static void ring_onset(Bell *bell, Partial *partial, const float *burst, int cou
 }
 
 /* Returns the gain that brings the peak near 1, which the onsets have had already. */
-static double strike(Bell *bell, Partial *partials, int *count, const Hit *hit)
+static double ring_burst(Bell *bell, Partial *partials, int *count, const Hit *hit)
 {
     ALIGNED float burst[MAX_BURST_SAMPLES];
     const int burst_count = make_burst(burst, hit);
@@ -156,6 +159,8 @@ Voice *bell_create(const Hit *hit)
 {
     Partial partials[MAX_PARTIALS];
     int count = list_partials(partials, hit);
+    const double full_level = partials_strike(partials, count, contact_seconds(hit_hardness(hit)), contact_seconds(hit_number(hit, KEY_HARD)));
+    count = partials_prune(partials, count, hit->rate_hz, 1);
     const int sides = hit_number(hit, KEY_SPREAD) > 0 ? 2 : 1;
     const int onset_frames = (int)ceil(hit_number(hit, KEY_BURST) * hit->rate_hz);
     const int bank_size = bank_floats(count);
@@ -174,8 +179,8 @@ Voice *bell_create(const Hit *hit)
 
     /* Many partials never all peak at once. */
     const double gain = onset_frames
-                            ? strike(bell, partials, &count, hit)
-                            : (count > 2 ? 1.2 : 1) / partials_total_level(partials, count);
+                            ? ring_burst(bell, partials, &count, hit)
+                            : (count > 2 ? 1.2 : 1) / full_level;
     for (int side = 0; side < sides; side++)
         bank_init(&bell->banks[side], bell->memory + side * side_size, partials, count, gain,
                   sides == 2 ? side : -1, hit);

@@ -45,7 +45,7 @@ static inline int voice_early_frames(const Voice *voice)
 void pan_gains(double pan, float gains[2]);
 
 /* Any quicker would click. */
-#define SHORTEST_FADE_SECONDS 0.002
+#define SHORTEST_FADE_SECONDS 0.003
 
 /* ln(1000): a level of exp(-LN_60_DB) is 60 dB down. */
 #define LN_60_DB 6.907755278982137

@@ -51,7 +51,7 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
     return scratch;
 }
 
-static int list_partials(Partial *partials, const Hit *hit, double contact_seconds)
+static int list_partials(Partial *partials, const Hit *hit)
 {
     const bool is_timpani = hit_number(hit, KEY_SHAPE) > 0;
     /* On the rim itself nothing moves. */
@@ -68,7 +68,8 @@ static int list_partials(Partial *partials, const Hit *hit, double contact_secon
             ring *= 0.2;
         partials[count++] = (Partial){
             .hz = hz,
-            .re = jn(mode->diameters, mode->zero * pos) * mallet_weight(hz, contact_seconds),
+            /* For the same push, a higher mode moves less. */
+            .re = jn(mode->diameters, mode->zero * pos) / sqrt(ratio),
             .ring_seconds = ring * hit_number(hit, KEY_DECAY),
         };
     }
@@ -89,21 +90,27 @@ static void prepare_slap(Membrane *membrane, const Hit *hit, double hardness)
     membrane->slap = ramp_curved(0, seconds * hit->rate_hz, (float)(0.1 + 0.3 * hardness), 0, -6);
 }
 
+/* From 5 ms for felt to 0.3 ms for wood. */
+static double contact_seconds(double hardness)
+{
+    return 0.005 * pow(0.3 / 5, hardness);
+}
+
 Voice *membrane_create(const Hit *hit)
 {
     const double velocity = hit_number(hit, KEY_VELOCITY);
-    const double hardness = hit_number(hit, KEY_HARD) * (0.4 + 0.6 * velocity);
+    const double hardness = hit_hardness(hit);
     const double stretch = hit_number(hit, KEY_TENSION) * velocity * velocity;
     Partial partials[MODES];
-    int count = list_partials(partials, hit, 0.005 * pow(0.3 / 5, hardness));
+    int count = list_partials(partials, hit);
+    /* The modes never all peak at once. */
+    const double gain = 1.4 / partials_strike(partials, count, contact_seconds(hardness), contact_seconds(hit_number(hit, KEY_HARD)));
     count = partials_prune(partials, count, hit->rate_hz, sqrt(1 + stretch));
 
     Membrane *membrane =
         voice_allocate(hit, sizeof(Membrane) + (size_t)bank_floats(count) * sizeof(float), render);
     if (!membrane)
         return NULL;
-    /* The modes never all peak at once. */
-    const double gain = 1.25 / partials_total_level(partials, count);
     bank_init(&membrane->bank, membrane->memory, partials, count, gain, -1, hit);
     /* The skin is stretched by its energy, which falls twice as fast as its level. */
     membrane->stretch = (float)stretch;

@@ -18,7 +18,9 @@ static Cascade design_stiffness(const StringModel *model, double spare_frames)
         double delay = 1;
         for (int i = 0; i < 12; i++)
             delay = cbrt(cubic + delay);
-        while (delay * count <= spare_frames && cascade.count < count)
+        /* In a note that dies within a trip, treble that came round early would be the loudest. */
+        delay = fmin(delay, 0.3 / (model->decay * count));
+        while (delay > 1 && delay * count <= spare_frames && cascade.count < count)
             cascade.sections[cascade.count++] = section_shelf(1 / delay, 1, -1);
     }
     return cascade;
@@ -41,16 +43,18 @@ StringLoop string_loop_design(const StringModel *model)
 
     StringLoop loop = {.tap_count = halvings + 3};
     loop.stiffness = design_stiffness(model, period - FILTER_STEP - halvings / 2.0 - 1.5);
-    /* The logarithm of what the fixed parts do to the fundamental; its phase does not wrap. */
-    double complex fixed = halvings * clog((1 + 1 / z) / 2);
+    /* What the taps must do to the fundamental, as a logarithm, whose phase does not wrap. */
+    double complex needed = -2 * M_PI * I;
     for (int i = 0; i < loop.stiffness.count; i++) {
         const double complex u = (z - 1) / (z + 1) / loop.stiffness.sections[i].corner;
-        fixed += clog(1 - u) - clog(1 + u);
+        needed -= clog(1 - u) - clog(1 + u);
     }
-    const int middle = (int)lround(period + cimag(fixed) / w);
-    const double complex wanted = cexp(s * middle - fixed);
-    const double at_zero =
-        exp(variance * (w * w - model->decay * model->decay) / 2 - model->decay * period);
+    /* Near 0 Hz, that logarithm is log(at_zero) - s delay + s^2 variance / 2. */
+    const double complex spread = s * s * variance / 2;
+    const double delay = cimag(spread - needed) / w;
+    const double at_zero = exp(creal(needed + s * delay - spread));
+    const int middle = (int)lround(delay - halvings / 2.0);
+    const double complex wanted = cexp(needed + s * middle - halvings * clog((1 + 1 / z) / 2));
 
     /* late (1/z - 1) + early (z - 1) = wanted - at_zero, in real and imaginary parts. */
     const double complex a = 1 / z - 1;

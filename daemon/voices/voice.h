@@ -22,7 +22,7 @@ typedef struct Voice Voice;
  * then right. In the first block the voice's age is 0 or less, and what lies before 0 is not
  * heard. */
 typedef const float *Render(Voice *voice, const Kernels *kernels, float *scratch);
-enum { SCRATCH_FLOATS = 3 * BLOCK };
+enum { SCRATCH_FLOATS = 3 * BLOCK + MAX_LANES };
 
 /* The signal is multiplied by all of these. */
 typedef enum { GAIN_ATTACK, GAIN_RELEASE, GAIN_FADE, GAIN_AMP, GAINS } Gain;

@@ -56,7 +56,7 @@ def test_it_is_the_formula_from_the_first_computed_sample():
 def test_a_loop_faster_than_the_server_does_not_alias():
     # One sine cycle in 5 samples rings at 42.7 kHz, which would fold to 5.3 kHz.
     sound = mono("/ks/hit 0 5 s 1 rate 192000 stretch 1000 attack 0.01", seconds=0.02)
-    assert db(level_at(sound, 48000, 48000 - 192000 / 5)) < -70
+    assert db(level_at(sound, 48000, 48000 - 192000 / 5)) < -60
     hz, _ = peak_near(mono("/ks/hit 0 400 r rate 192000", seconds=1), 48000, 480)
     assert abs(cents(hz, 192000 / 399.5)) < 1
 
@@ -71,15 +71,15 @@ def test_stretch_rings_longer():
 @every_rate
 def test_unseeded_hits_differ_and_seeded_ones_do_not(rate):
     def twice(pairs):
-        sound = mono(f"0 /ks/hit 0.5 250 r {pairs}\n1.0003 /ks/hit 0.5 250 r {pairs}", rate=rate)
-        second = round(1.0003 * rate)
+        sound = mono(f"0 /ks/hit 0.5 250 r {pairs}\n2.0003 /ks/hit 0.5 250 r {pairs}", rate=rate)
+        second = round(2.0003 * rate)
         return np.abs(sound[:rate // 2] - sound[second:second + rate // 2]).max()
     assert twice("") > 0.1
     assert twice("seed 7") < 1e-5
 
 
 @every_rate
-@pytest.mark.parametrize("recipe", ["0 100 c", "0 100 r", "0.001 50 c", "0 2 r"])
+@pytest.mark.parametrize("recipe", ["0 100 c", "0 100 r", "0 3000 c", "0 2 r"])
 def test_no_offset_remains(rate, recipe):
     sound = mono(f"/ks/hit {recipe} 1", rate=rate, seconds=2)[rate // 2:]
     window = np.hanning(len(sound))

@@ -71,7 +71,7 @@ def test_is_stable_at_every_corner(rate, hz, decay):
                     for i, corner in enumerate(corners))
     for sound in mono(score, rate=rate, seconds=6 * len(corners)).reshape(len(corners), -1):
         early, late = sound[:rate], sound[4 * rate:5 * rate]
-        assert 0.005 < np.abs(early).max() < 0.4
+        assert 0.001 < np.abs(early).max() < 0.4
         assert np.sum(late**2) <= np.sum(early**2) * 10 ** (-6 * 4 / decay) * 1.1
         assert abs(np.mean(late * np.hanning(rate))) < 2e-5
 

@@ -72,7 +72,7 @@ void KERNEL(read_cubic)(float *out, const float *in, Position position, Position
 
 /* The polynomial that the sinc draws between each pair of samples. The even terms' taps are
  * symmetric and the odd ones' antisymmetric, which halves the products. */
-INLINE void fit_spans(float terms[][BLOCK + LANES], const float *in, int span_count)
+INLINE void fit_spans(float terms[][BLOCK + MAX_LANES], const float *in, int span_count)
 {
     for (int span = 0; span < span_count; span += LANES) {
         Vec sums[SINC_TERMS] = {0};
@@ -94,7 +94,7 @@ INLINE void fit_spans(float terms[][BLOCK + LANES], const float *in, int span_co
  * next span overwrites what was too much. So nothing is gathered or shuffled. */
 void KERNEL(read_sinc)(float *out, const float *in, Position position, Position step)
 {
-    ALIGNED float terms[SINC_TERMS][BLOCK + LANES];
+    ALIGNED float terms[SINC_TERMS][BLOCK + MAX_LANES];
     const Position fraction = (uint32_t)position;
     const int span_count = (int)((fraction + (BLOCK - 1) * step) >> 32) + 1;
     fit_spans(terms, in + (position >> 32), span_count);

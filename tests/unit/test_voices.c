@@ -1,0 +1,179 @@
+/* Every voice over seeded random parameters, through the engine, on every kernel. RIMSHOT_TRIALS
+ * sets how many of each, for emulators and sanitizers. */
+#include "tests/unit/unit.h"
+
+#include "daemon/engine/engine.h"
+#include "protocol/bounds.h"
+
+/* The vector source with 16 lanes, for machines that cannot run AVX-512. */
+extern const Kernels kernels_wide;
+
+static const int rates_hz[] = {44100, 48000, 96000};
+#define AMP 0.05f /* clear of the limiter, so that a wild voice shows */
+
+static uint32_t trials;
+
+typedef struct {
+    Command command;
+    int rate_hz;
+    int start_frame;
+    bool glides;
+} Trial;
+
+static Trial draw_trial(VoiceKind kind, uint32_t seed)
+{
+    Trial trial = {.rate_hz = rates_hz[seed % 3], .start_frame = (int)(random_bits(seed) % BLOCK)};
+    random_command(&trial.command, table_at(kind), seed * VOICE_KINDS + kind);
+    float *number = trial.command.number;
+    number[KEY_AMP] = AMP;
+    number[KEY_VELOCITY] = fmaxf(number[KEY_VELOCITY], 0.01f);
+    number[KEY_BUS] = 0;
+    number[KEY_SEED] = (float)(seed + 1);
+    number[KEY_REVERB] = seed % 16 == 5 ? 0.5f : 0;
+    /* Whole envelopes are tested elsewhere; here they must end soon. */
+    number[KEY_ATTACK] = fminf(number[KEY_ATTACK], 0.2f);
+    number[KEY_HOLD] = fminf(number[KEY_HOLD], 1.5f);
+    number[KEY_RELEASE] = fminf(number[KEY_RELEASE], 0.3f);
+    trial.glides = seed % 4 == 3;
+    return trial;
+}
+
+static void fail_trial(const Trial *trial, const char *what, double value)
+{
+    Arg args[2 * KEY_COUNT];
+    char text[1024];
+    const Message message = command_to_message(&trial->command, args);
+    line_format(text, sizeof text, &message);
+    fail_msg("%s (%g) at %d Hz%s: %s", what, value, trial->rate_hz, trial->glides ? ", gliding" : "", text);
+}
+
+/* Fills `out` with the sum of both sides, and returns the frame at which the sound had ended. */
+static int play(const Trial *trial, const Kernels *kernels, float *out, int frames)
+{
+    Engine *engine = engine_new(&(EngineOptions){trial->rate_hz, 1, 1, kernels});
+    Voice *voice = voice_create(&(Hit){&trial->command, .rate_hz = trial->rate_hz, .kernels = kernels});
+    engine_submit(engine, &(Event){EVENT_HIT, trial->start_frame, .voice = voice});
+    if (trial->glides)
+        engine_submit(engine, &(Event){EVENT_GLIDE, 1000, (int)trial->command.number[KEY_ID],
+                                       .glide = {NAN, 0.5f, trial->start_frame % 2 ? 12000 : 10, NAN, 0.05f}});
+    engine_commit(engine);
+    int frame = 0;
+    memset(out, 0, (size_t)frames * sizeof(float));
+    do {
+        const float *blocks = engine_render(engine);
+        for (int n = 0; n < BLOCK; n++)
+            out[frame++] = blocks[n] + blocks[BLOCK + n];
+    } while (frame + BLOCK <= frames && !engine_meter(engine).is_silent);
+    engine_free(engine, NULL);
+    return frame;
+}
+
+/* Before the limiter, which would hide a NaN. */
+static void check_signal_is_finite(const Trial *trial)
+{
+    const Kernels *kernels = kernels_at(0);
+    Voice *voice = voice_create(&(Hit){&trial->command, .rate_hz = trial->rate_hz, .kernels = kernels});
+    ALIGNED float scratch[SCRATCH_FLOATS];
+    for (voice->age = -trial->start_frame; voice->age < trial->rate_hz / 4.0; voice->age += BLOCK)
+        if (!isfinite(kernels->peak(voice->render(voice, kernels, scratch))))
+            fail_trial(trial, "not finite", voice->age);
+    free(voice);
+}
+
+/* A mean through a smooth window, which tells an offset from a slow wave. */
+static double offset_of(const float *sound, int frames)
+{
+    double sum = 0;
+    for (int n = 0; n < frames; n++)
+        sum += sound[n] * (1 - cos(2 * M_PI * n / frames));
+    return fabs(sum / frames);
+}
+
+static void check_sound(const Trial *trial, const float *sound, int length)
+{
+    const float *number = trial->command.number;
+    double peak = 0;
+    for (int n = 0; n < length; n++)
+        peak = fmax(peak, fabsf(sound[n]));
+    if (peak > AMP * M_SQRT2 * (3 + 1.5 * number[KEY_NOISE]))
+        fail_trial(trial, "too loud", peak / AMP / M_SQRT2);
+    if (length > (number[KEY_ATTACK] + number[KEY_HOLD] + number[KEY_RELEASE] + 0.1) * trial->rate_hz &&
+        number[KEY_REVERB] == 0)
+        fail_trial(trial, "it does not end", length);
+    if (fabsf(sound[length - 1]) > 0.02 * peak)
+        fail_trial(trial, "it ends with a click", sound[length - 1] / peak);
+    /* A loop that takes a good part of a second is itself a slow wave. */
+    const bool is_slow = trial->glides || number[KEY_P] > 0.05f * number[KEY_RATE];
+    if (number[KEY_HOLD] >= 1.5f && length > 1.5 * trial->rate_hz && !is_slow) {
+        const double offset = offset_of(sound + trial->rate_hz / 2, trial->rate_hz) / (AMP * M_SQRT2);
+        if (offset > 0.01 * (1 + number[KEY_NOISE]))
+            fail_trial(trial, "it has an offset", offset);
+    }
+}
+
+TEST(test_every_voice_is_finite_and_bounded_ends_and_has_no_offset)
+{
+    enum { FRAMES = 6 * 96000 };
+    static float sound[FRAMES];
+    for (VoiceKind kind = 0; kind < VOICE_KINDS; kind++) {
+        for (uint32_t seed = 0; seed < trials; seed++) {
+            const Trial trial = draw_trial(kind, seed);
+            check_signal_is_finite(&trial);
+            check_sound(&trial, sound, play(&trial, kernels_at(0), sound, FRAMES));
+        }
+    }
+}
+
+static void compare_kernels(const Trial *trial)
+{
+    enum { FRAMES = 96000 };
+    static float reference[FRAMES];
+    static float sound[FRAMES];
+    const Kernels *scalar = kernels_find("scalar");
+    play(trial, scalar, reference, trial->rate_hz);
+    for (size_t i = 0; kernels_at(i); i++) {
+        const Kernels *kernels = kernels_at(i) == scalar ? &kernels_wide : kernels_at(i);
+        play(trial, kernels, sound, trial->rate_hz);
+        double power = 1e-16; /* of a sound that is not silence: 130 dB below full level */
+        double error = 0;
+        for (int n = 0; n < trial->rate_hz; n++) {
+            power += (double)reference[n] * reference[n];
+            error += pow(sound[n] - reference[n], 2);
+        }
+        if (error > 1e-6 * power)
+            fail_trial(trial, kernels->name, 10 * log10(error / power));
+    }
+}
+
+TEST(test_every_kernel_agrees_with_the_scalar_one_to_60_db)
+{
+    for (VoiceKind kind = 0; kind < VOICE_KINDS; kind++)
+        for (uint32_t seed = 0; seed < (trials + 3) / 4; seed++)
+            compare_kernels((Trial[]){draw_trial(kind, 1000 + seed)});
+}
+
+TEST(test_loops_shorter_than_a_vector_agree_too)
+{
+    for (int length = 2; length <= 20; length += trials < 20 ? 5 : 1) {
+        Trial trial = {.rate_hz = 44100, .start_frame = length};
+        char line[128];
+        snprintf(line, sizeof line, "/ks/hit 0.02 %d r 0.1 stretch 3 hold 0 release 0.03", length);
+        assert_true(command_bind(&trial.command, said(line), &(Report){0}));
+        compare_kernels(&trial);
+        snprintf(line, sizeof line, "/string/hit %g 0.1 stiff %d hold 0 release 0.1", 44100 / (length + 7.3), length % 2);
+        assert_true(command_bind(&trial.command, said(line), &(Report){0}));
+        compare_kernels(&trial);
+    }
+}
+
+int main(void)
+{
+    trials = getenv("RIMSHOT_TRIALS") ? (uint32_t)strtol(getenv("RIMSHOT_TRIALS"), NULL, 10) : 120;
+    flush_denormals();
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(test_every_voice_is_finite_and_bounded_ends_and_has_no_offset),
+        cmocka_unit_test(test_every_kernel_agrees_with_the_scalar_one_to_60_db),
+        cmocka_unit_test(test_loops_shorter_than_a_vector_agree_too),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
