@@ -47,7 +47,7 @@ install_build_packages() {
 build() {
     local folder=$root/$1 target=$2
     shift 2
-    [[ -x $root/configure ]] || (cd "$root" && autoreconf --install 2>&1 | sed '/installing/d' >&2)
+    (cd "$root" && autoreconf --install 2>&1 | sed '/installing/d' >&2) || return
     mkdir -p "$folder"
     if [[ ! -f $folder/Makefile || $(cat "$folder/options" 2>/dev/null) != "$*" ]]; then
         [[ ! -f $folder/Makefile ]] || make -s -C "$folder" clean >/dev/null

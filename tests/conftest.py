@@ -1,11 +1,12 @@
 import contextlib
 import os
+import types
 
 import pytest
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the tests run side by side already
 
-from support.rig import Daemon, Jack, Listener  # noqa: E402
+from support.rig import BUILD, Daemon, Jack, Listener  # noqa: E402
 
 
 @pytest.fixture
@@ -41,3 +42,12 @@ def daemon(start):
 @pytest.fixture
 def listen(cleanup):
     return lambda daemon, **named: cleanup(Listener(daemon, **named))
+
+
+@pytest.fixture
+def mishaps(tmp_path):
+    """A folder for tests/tools/mishaps.c to read; give a daemon its `env`."""
+    folder = tmp_path / "mishaps"
+    folder.mkdir()
+    return types.SimpleNamespace(
+        folder=folder, env={"LD_PRELOAD": str(BUILD / "tests/tools/mishaps.so"), "MISHAPS": str(folder)})

@@ -1,4 +1,5 @@
 """Real JACK servers, daemons and listeners, each started and stopped by the test that needs it."""
+import ctypes
 import fcntl
 import os
 import signal
@@ -57,27 +58,27 @@ def end(process, sig=signal.SIGTERM):
         return process.wait()
 
 
+def use_private_shared_memory():
+    """All of a user's JACK servers share a database in /dev/shm, which breaks when two start at once.
+    Root can give this process, and what it starts, an empty one. Others must run tests one by one."""
+    new_mount_namespace, recursively_private = 0x20000, 0x4000 | 0x40000
+    libc = ctypes.CDLL(None)
+    if libc.unshare(new_mount_namespace) or libc.mount(None, b"/", None, recursively_private, None):
+        return False
+    libc.umount2(b"/dev/shm", 2)  # lets go of the last test's
+    return libc.mount(b"tmpfs", b"/dev/shm", b"tmpfs", 0, None) == 0
+
+
 class Jack:
-    """JACK has room for 8 servers, and a killed one keeps its place until its name is used again.
-    So the names come from a small pool."""
+    """Always under one name, since a killed server keeps its place until its name is used again."""
 
     def __init__(self, folder):
+        assert use_private_shared_memory() or "PYTEST_XDIST_WORKER" not in os.environ
         self.log_path = folder / "jackd.log"
         self.process = None
-        self.name = wait_until(self._claim_name, "a free JACK name", timeout=600)
+        self.name = "rimshot-test"
         self.env = dict(os.environ, JACK_DEFAULT_SERVER=self.name, JACK_NO_START_SERVER="1",
                         JACK_NO_AUDIO_RESERVATION="1")
-
-    def _claim_name(self):
-        for number in range(6):
-            name = f"rimshot-test-{number}"
-            self.lock = open(Path(tempfile.gettempdir()) / f"{name}-{os.getuid()}.lock", "w")
-            try:
-                fcntl.flock(self.lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                return name
-            except OSError:
-                self.lock.close()
-        return None
 
     def start(self, rate=48000, period=1024, playback=2, realtime=True):
         """Synchronous and patient, so that a busy machine delays cycles but loses no samples."""
@@ -91,11 +92,8 @@ class Jack:
         return self
 
     def run(self, *command, check=True):
-        # JACK names a client's socket after the client alone, whichever the server.
-        with open(Path(tempfile.gettempdir()) / f"rimshot-test-tool-{os.getuid()}.lock", "w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            return subprocess.run(command, env=self.env, capture_output=True, text=True, check=check,
-                                  timeout=30).stdout
+        return subprocess.run(command, env=self.env, capture_output=True, text=True, check=check,
+                              timeout=30).stdout
 
     def connections(self, port):
         return [name.strip() for name in self.run("jack_lsp", "-c", port).splitlines()[1:]]
@@ -106,7 +104,6 @@ class Jack:
 
     def close(self):
         self.stop()
-        self.lock.close()
 
 
 class Daemon(Client):

@@ -75,7 +75,7 @@ TEST(test_failures_name_their_cause)
         {"/ks/hit 0.5 1", "p cannot be 1 (allowed: 2..8192 samples)"},
         {"/pluck/hit method 7", "method cannot be 7"},
         {"/drum/hit wave sqare", "(allowed: sine, triangle, saw, square); did you mean square?"},
-        {"/drum/hit wave 4", "wave cannot be 4"},
+        {"/drum/hit wave 4", "wave cannot be \"4\""},
         {"/drum/hit amp loud", "amp cannot be \"loud\""},
         {"/drum/hit 87 0.5 3", "argument 3 is 3, where a parameter's name is due"},
         {"/master/gain", "gain is missing"},

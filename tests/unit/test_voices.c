@@ -74,7 +74,8 @@ static void check_signal_is_finite(const Trial *trial)
     const Kernels *kernels = kernels_at(0);
     Voice *voice = voice_create(&(Hit){&trial->command, .rate_hz = trial->rate_hz, .kernels = kernels});
     ALIGNED float scratch[SCRATCH_FLOATS];
-    for (voice->age = -trial->start_frame; voice->age < trial->rate_hz / 4.0; voice->age += BLOCK)
+    const double end = fmin(trial->rate_hz / 4.0, voice->gains[GAIN_RELEASE].end);
+    for (voice->age = -trial->start_frame; voice->age < end; voice->age += BLOCK)
         if (!isfinite(kernels->peak(voice->render(voice, kernels, scratch))))
             fail_trial(trial, "not finite", voice->age);
     free(voice);

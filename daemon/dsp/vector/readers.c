@@ -37,7 +37,7 @@ static void read_in_step(float *out, const float *in, Position position, Positio
     }
 }
 
-typedef float Quad __attribute__((vector_size(16), aligned(4)));
+typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
 
 /* Otherwise each frame's four samples are one load, and four frames' loads are transposed. */
 static void read_scattered(float *out, const float *in, Position position, Position step)

@@ -32,7 +32,8 @@ enum { VECTORS = BLOCK / LANES };
 typedef float Vec __attribute__((vector_size(LANES * 4)));
 typedef int32_t Mask __attribute__((vector_size(LANES * 4)));
 typedef uint32_t Bits __attribute__((vector_size(LANES * 4)));
-typedef float LooseVec __attribute__((vector_size(LANES * 4), aligned(4)));
+/* Without may_alias, GCC takes it that two vectors in memory never partly overlap. */
+typedef float LooseVec __attribute__((vector_size(LANES * 4), aligned(4), may_alias));
 
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")

@@ -1,0 +1,176 @@
+"""Outliving the server, and whatever it does meanwhile."""
+import os
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from support.osc import bundle, line
+from support.rig import Daemon, end, wait_until
+from support.sound import cents, onsets, peak_near, render
+
+PHRASE = ["/ks/hit 0.5 250 r seed 1", "/string/hit seed 2 hold 0.3 after 0.05", "/drum/hit after 0.11"]
+
+
+def test_started_before_jack_it_waits_and_starts_no_server(idle_jack, start):
+    del idle_jack.env["JACK_NO_START_SERVER"]
+    daemon = start(waits=True)
+    wait_until(lambda: "waiting for a JACK server" in daemon.log(), "the notice")
+    assert daemon.status()["jack"] == "waiting"
+    assert not Path(f"/proc/{daemon.process.pid}/task/{daemon.process.pid}/children").read_text()
+    assert "no JACK server" in daemon.ask("/drum/hit")[0][2]
+    assert daemon.ask("/sound/set x /drum/hit", "/master/gain 0.5", "/notify 1") == [["/done", "/notify"]]
+    idle_jack.env["JACK_NO_START_SERVER"] = "1"
+    idle_jack.start()
+    assert daemon.wait_for("/notify.reply") == ["/notify.reply", "jack", "running", "rate", 48000]
+    assert daemon.ask("/kit/x") == [] and daemon.status()["hits"] == 1
+
+
+@pytest.mark.alone
+def test_it_comes_back_ten_times_with_its_wiring_and_kit_and_no_stale_hits(daemon, listen):
+    jack, port = daemon.jack, f"{daemon.name}:out_1"
+    daemon.ask("/sound/set tone /drum/hit 440 sweep 0 hold 0.5")
+    jack.run("jack_connect", port, "system:playback_2")
+    jack.run("jack_disconnect", port, "system:playback_1")
+    wiring = "out_2>system:playback_2, out_1>system:playback_2"
+    daemon.wait_status(wiring=wiring)
+    use = []
+    for turn in range(10):
+        daemon.ask("/storm/start", "/drum/hit after 5")
+        jack.stop(signal.SIGKILL if turn % 2 else signal.SIGTERM)
+        daemon.wait_status(jack="waiting")
+        daemon.ask("/kit/tone", bundle(time.time() + 0.01, line("/kit/tone")))
+        hits = daemon.wait_status(queued=0)["hits"]
+        jack.start(rate=(44100, 48000)[turn % 2])
+        began = time.monotonic()
+        daemon.wait_status(jack="running", rate=jack.rate, wiring=wiring, voices=0, hits=hits)
+        assert time.monotonic() - began < 2
+        assert jack.connections(port) == ["system:playback_2"]
+        use.append([daemon.private_mb(), *(len(os.listdir(f"/proc/{daemon.process.pid}/{kind}")) for kind in ("fd", "task"))])
+    assert use[9][1:] == use[1][1:] and use[9][0] - use[3][0] < 1
+    listener = listen(daemon)
+    daemon.ask("/kit/tone")
+    sound = listener.sound_once_silent()[:, 0]
+    assert len(onsets(sound)) == 1 and abs(cents(peak_near(sound, 48000, 440)[0], 440)) < 1
+
+
+def test_a_take_goes_on_in_a_new_file_when_the_rate_changes(daemon):
+    first = daemon.record_start("set")
+    daemon.ask("/drum/hit")
+    daemon.wait_silent()
+    daemon.jack.stop(signal.SIGKILL)
+    assert daemon.wait_for("/done")[1:3] == ["/record/stop", str(first)]
+    daemon.jack.start(rate=44100)
+    assert daemon.wait_for("/done")[1:3] == ["/record/start", str(daemon.takes / "set-2.wav")]
+    second = daemon.record_stop()
+    assert [soundfile.info(path).samplerate for path in (first, second)] == [48000, 44100]
+    assert np.abs(soundfile.read(first)[0]).max() > 0.3
+
+
+def test_with_a_frozen_server_it_closes_the_take_and_fails(daemon):
+    path = daemon.record_start()
+    daemon.ask("/drum/hit")
+    daemon.wait_silent()
+    daemon.jack.process.send_signal(signal.SIGSTOP)
+    assert daemon.process.wait(30) == 1 and "frozen" in daemon.log()
+    assert np.abs(soundfile.read(path)[0]).max() > 0.3 and f"wrote {path}" in daemon.log()
+
+
+@pytest.mark.parametrize("period, changes", [(16, []), (100, []), (1001, []), (8192, []), (256, [64, 2048, 512])])
+def test_the_period_does_not_change_the_samples(idle_jack, start, listen, period, changes):
+    idle_jack.start(period=period)
+    daemon = start("--record-format", "float")
+    listener = listen(daemon)
+    path = daemon.record_start()
+    daemon.send(bundle(None, *map(line, PHRASE)))
+    for idle_jack.period in changes:
+        idle_jack.run("jack_bufsize", str(idle_jack.period))
+        daemon.wait_status(period=idle_jack.period)
+    heard = np.trim_zeros(listener.sound_once_silent()[:, 0])
+    daemon.record_stop()
+    expected = np.trim_zeros(render("\n".join(PHRASE))[:, 0])
+    np.testing.assert_array_equal(np.trim_zeros(soundfile.read(path)[0][:, 0]), expected)
+    np.testing.assert_array_equal(heard, expected)
+
+
+@pytest.mark.parametrize("ports, wiring", [(0, ""), (1, "out_1>system:playback_1, out_2>system:playback_1")])
+def test_it_runs_with_one_playback_port_or_none(idle_jack, start, ports, wiring):
+    idle_jack.start(playback=ports)
+    daemon = start()
+    daemon.ask("/drum/hit")
+    daemon.wait_status(hits=1, wiring=wiring)
+
+
+def test_connect_picks_among_several_ports_or_none(idle_jack, start):
+    idle_jack.start(playback=6)
+    assert start("--connect", "playback_[56]").status()["wiring"] == "out_1>system:playback_5, out_2>system:playback_6"
+    assert start("--connect", "none").status()["connected"] == 0
+    assert start("--buses", 3).status()["connected"] == 6
+
+
+def test_ports_that_appear_late_get_connected(start):
+    daemon = start("--connect", "late:")
+    assert daemon.status()["connected"] == 0
+    for _ in range(2):
+        late = subprocess.Popen(["jack_thru", "late"], env=daemon.jack.env)
+        try:
+            daemon.wait_status(wiring="out_1>late:input_1, out_2>late:input_2")
+        finally:
+            end(late)
+        daemon.wait_status(connected=0)
+
+
+def test_without_privileges_it_plays_and_says_once_how_to_get_them(idle_jack, start):
+    idle_jack.start(realtime=False)
+    daemon = start(prefix=("prlimit", "--memlock=65536", "--rtprio=0"))
+    idle_jack.stop()
+    daemon.wait_status(jack="waiting")
+    idle_jack.start(realtime=False)
+    daemon.wait_status(jack="running")
+    daemon.ask("/drum/hit")
+    assert daemon.status()["hits"] == 1
+    assert daemon.log().count("without real-time priority or locked memory") == daemon.log().count("group audio") == 1
+
+
+def test_freewheel_loses_no_recorded_frame(start):
+    daemon = start("--preroll", 0, "--record-format", "pcm16")
+    path = daemon.record_start()
+    daemon.ask("/drum/hit 100 sweep 0 hold 600")
+    daemon.jack.run("jack_freewheel", "y")
+    wait_until(lambda: daemon.status()["record_seconds"] > 60, "a minute of freewheel")
+    daemon.jack.run("jack_freewheel", "n")
+    daemon.record_stop()
+    sound = soundfile.read(path, frames=60 * 48000)[0][:, 0]
+    sound = sound[onsets(sound)[0] + 1000:]
+    assert daemon.status()["record_lost"] == 0
+    assert np.abs(sound[480:] - sound[:-480]).max() < 0.001 and np.abs(sound[-480:]).max() > 0.35
+
+
+PIPEWIRE_SINK = """context.objects = [{ factory = adapter args = {
+    factory.name = support.null-audio-sink node.name = nothing media.class = Audio/Sink
+    audio.position = [ FL FR ] adapter.auto-port-config = { mode = dsp monitor = false position = preserve } } }]
+"""
+
+
+def test_it_plays_under_pipewire_and_follows_its_rate(idle_jack, tmp_path, cleanup, listen):
+    (tmp_path / "pipewire/pipewire.conf.d").mkdir(parents=True)
+    (tmp_path / "pipewire/pipewire.conf.d/sink.conf").write_text(PIPEWIRE_SINK)
+    idle_jack.env.update(XDG_RUNTIME_DIR=str(tmp_path), XDG_CONFIG_HOME=str(tmp_path), DISABLE_RTKIT="1",
+                         DBUS_SYSTEM_BUS_ADDRESS="disabled:", DBUS_SESSION_BUS_ADDRESS="disabled:")
+    del idle_jack.env["JACK_DEFAULT_SERVER"]
+    idle_jack.period = 1024
+    idle_jack.process = subprocess.Popen(["pipewire"], env=idle_jack.env)
+    daemon = cleanup(Daemon(idle_jack, tmp_path, prefix=("pw-jack",)))
+    daemon.wait_status(jack="running", wiring="out_1>nothing:playback_FL, out_2>nothing:playback_FR")
+    for rate in (48000, 44100):
+        idle_jack.run("pw-metadata", "-n", "settings", "0", "clock.force-rate", str(rate))
+        daemon.wait_status(jack="running", rate=rate, connected=2)
+        listener = listen(daemon, prefix=("pw-jack",))
+        daemon.ask(bundle(time.time() + 0.3, line("/drum/hit 440 sweep 0 hold 1")))
+        sound = listener.sound_once_silent()[:, 0]
+        listener.close()
+        assert np.abs(sound).max() > 0.3 and abs(cents(peak_near(sound, rate, 440)[0], 440)) < 20
