@@ -6,6 +6,9 @@
 #include <string.h>
 #include <strings.h>
 
+enum { MIDDLE_C = 60 };
+
+/* SuperDirt's samples, and the kit sounds that stand in for them. */
 static const char *const sample_names[][2] = {
     {"bd", "kick"},    {"sn", "snare"},    {"sd", "snare"},    {"rs", "rim"},
     {"rm", "rim"},     {"cp", "clap"},     {"hh", "hat"},      {"hc", "hat"},
@@ -55,20 +58,30 @@ static bool is_voice_param(const Stack *stack, const Arg *name)
     return false;
 }
 
+/* From middle C, which is where a sample plays as it was recorded. NaN without a note. */
+static double semitones_of(const Command *command, bool is_sample)
+{
+    /* In bd:3 the n picks a sample, so it is no pitch. */
+    const double note = number_or(command, "note", is_sample ? NAN : number_or(command, "n", NAN));
+    const double octaves = number_or(command, "octave", 5) - 5;
+    return number_or(command, "midinote", MIDDLE_C + 12 * octaves + note) - MIDDLE_C;
+}
+
 static bool set_pitch(const Command *command, Stack *stack, bool is_sample, Report *report)
 {
-    const double octaves = number_or(command, "octave", 5) - 5;
-    double ratio = fabs(number_or(command, "speed", 1));
-    /* In bd:3 the n picks a sample, and a note transposes it. */
-    if (is_sample)
-        ratio *= exp2(number_or(command, "note", 0) / 12 + octaves);
-    const double degree =
-        is_sample ? NAN : number_or(command, "note", number_or(command, "n", NAN));
-    const double note = number_or(command, "midinote", 60 + 12 * octaves + degree);
-    const Arg hz = arg_float(number_or(command, "freq", note_to_hz(note)));
-    Report pitch_report = {0};
-    if (!isnan(hz.number) && !stack_set(stack, "freq", &hz, &pitch_report))
-        return report_fail(report, "%s", pitch_report.text[0]);
+    const double semitones = semitones_of(command, is_sample);
+    const double hz =
+        number_or(command, "freq", is_sample ? NAN : note_to_hz(MIDDLE_C + semitones));
+    double octaves = 0;
+    if (isnan(hz)) {
+        octaves = isnan(semitones) ? number_or(command, "octave", 5) - 5 : semitones / 12;
+    } else {
+        const Arg freq = arg_float(hz);
+        Report own = {0};
+        if (!stack_set(stack, "freq", &freq, &own))
+            return report_fail(report, "%s", own.text[0]);
+    }
+    const double ratio = fabs(number_or(command, "speed", 1)) * exp2(octaves);
     if (ratio != 1)
         stack_transpose(stack, ratio);
     return true;
@@ -89,19 +102,50 @@ static int choke_group(Dirt *dirt, double orbit, double cut)
     return 33 + index;
 }
 
-static void set_mix(Dirt *dirt, const Command *command, Stack *stack)
+/* Not through stack_set, which would clamp the level before it meets a quiet layer's own. */
+static void set_level(const Command *command, Stack *stack)
 {
     const double gain = fmin(number_or(command, "gain", 1), 2) + number_or(command, "overgain", 0);
-    try_set(stack, "amp", arg_float(number_or(command, "amp", 0.4) * pow(gain, 4)));
+    const double level = fabs(number_or(command, "amp", 0.4)) * pow(gain, 4);
+    for (Command *layer = stack->layers; layer < stack->layers + stack->count; layer++) {
+        const float loudest = spec_param(layer->spec, KEY_AMP)->max;
+        layer->number[KEY_AMP] = (float)fmin(layer->number[KEY_AMP] * level, loudest);
+        layer->given[KEY_AMP] = true;
+    }
+}
+
+static void set_place(const Command *command, Stack *stack)
+{
     try_set(stack, "pan", arg_float(2 * number_or(command, "pan", NAN) - 1));
     try_set(stack, "reverb", arg_float(number_or(command, "room", NAN)));
+}
+
+static void set_ending(Dirt *dirt, const Command *command, Stack *stack)
+{
     const double cut = number_or(command, "cut", 0);
     if (cut != 0)
         try_set(stack, "choke", arg_int(choke_group(dirt, number_or(command, "orbit", 0), cut)));
-    const double seconds = number_or(
-        command, "sustain", number_or(command, "delta", NAN) * number_or(command, "legato", NAN));
+    /* Strudel sends its legato as clip, and has scaled delta by it already. */
+    const double legato = number_or(command, "legato", find(command, "clip") ? 1 : NAN);
+    const double seconds = number_or(command, "sustain", number_or(command, "delta", NAN) * legato);
     if (seconds > 0)
         stack_limit_length(stack, seconds);
+}
+
+/* Strudel joins a drum machine's name to the sound's, as in RolandTR909bd. */
+static const char *without_bank(const Command *command, const char *name)
+{
+    const Arg *bank = find(command, "bank");
+    const size_t length = bank && bank->type == ARG_WORD ? strlen(bank->word) : 0;
+    return length && strncmp(name, bank->word, length) == 0 ? name + length : name;
+}
+
+static const char *stand_in_for(const char *sample)
+{
+    for (size_t i = 0; i < COUNT_OF(sample_names); i++)
+        if (strcasecmp(sample, sample_names[i][0]) == 0)
+            return sample_names[i][1];
+    return NULL;
 }
 
 DirtOutcome dirt_resolve(Dirt *dirt, const Library *library, const Command *command, Stack *stack,
@@ -116,14 +160,12 @@ DirtOutcome dirt_resolve(Dirt *dirt, const Library *library, const Command *comm
     const char *name = arg_to_text(s, text);
     if (strcasecmp(name, "superpanic") == 0)
         return DIRT_PANIC;
-    bool is_sample = false;
-    for (size_t i = 0; i < COUNT_OF(sample_names) && !is_sample; i++) {
-        if (strcasecmp(name, sample_names[i][0]) == 0 &&
-            !library_find(library, DEFINES_SOUND, name)) {
-            name = sample_names[i][1];
-            is_sample = strcmp(name, "guitar") != 0;
-        }
-    }
+    if (!library_find(library, DEFINES_SOUND, name))
+        name = without_bank(command, name);
+    const char *stand_in = stand_in_for(name);
+    const bool is_sample = stand_in && strcmp(stand_in, "guitar") != 0;
+    if (stand_in && !library_find(library, DEFINES_SOUND, name))
+        name = stand_in;
     const Definition *sound = library_require(library, DEFINES_SOUND, name, report);
     if (!sound)
         return DIRT_FAILED;
@@ -134,7 +176,9 @@ DirtOutcome dirt_resolve(Dirt *dirt, const Library *library, const Command *comm
             try_set(stack, command->rest[i].word, command->rest[i + 1]);
     if (!set_pitch(command, stack, is_sample, report))
         return DIRT_FAILED;
-    set_mix(dirt, command, stack);
+    set_level(command, stack);
+    set_place(command, stack);
+    set_ending(dirt, command, stack);
     if (number_or(command, "speed", 1) == 0)
         stack->count = 0;
     return stack_finish(stack, report) ? DIRT_PLAY : DIRT_FAILED;
