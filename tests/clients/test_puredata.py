@@ -7,7 +7,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from support.rig import ROOT, end, wait_until
+from likeness import assert_alike
+from support.rig import ROOT, end, free_port, wait_until
 from support.sound import cents, level_at, onsets, peak_near, render, rms
 
 RATE = 48000
@@ -88,15 +89,13 @@ def pd(daemon, tmp_path, cleanup):
     return cleanup(Pd(tmp_path, daemon.port))
 
 
-def trimmed(sound):
-    return sound[onsets(sound)[0]:np.flatnonzero(sound.any(axis=1))[-1]]
-
-
 @pytest.mark.parametrize("objects, message, score", [
     (["rimshot"], "/ks/hit 0.5 250 c 0.8 seed 7", "/ks/hit 0.5 250 c 0.8 seed 7"),
     (["rimshot 127.0.0.1"], "/drum/hit", "/drum/hit"),
-    (["rimshot-kit tom_low seed 7 pan 1", "rimshot"], "bang", "/kit/tom_low seed 7 pan 1"),
-    (["rimshot-kit tom_low seed 7", "rimshot"], "0.5 note 50", "/kit/tom_low 0.5 note 50 seed 7"),
+    (["rimshot-kit tom_low tension 0 seed 7 pan 1", "rimshot"], "bang",
+     "/kit/tom_low tension 0 seed 7 pan 1"),
+    (["rimshot-kit tom_low tension 0 seed 7", "rimshot"], "0.5 note 50",
+     "/kit/tom_low 0.5 note 50 tension 0 seed 7"),
     (["rimshot-note /string/hit decay 0.3 seed 7", "rimshot"], "57.5 63.5",
      "/string/hit note 57.5 velocity 0.5 decay 0.3 seed 7")])
 def test_a_message_sounds_as_its_score_does(pd, daemon, listen, objects, message, score):
@@ -104,8 +103,7 @@ def test_a_message_sounds_as_its_score_does(pd, daemon, listen, objects, message
     pd.chain(*objects)
     pd.send(f"in {message}")
     daemon.wait_status(hits=1)
-    sound, wanted = trimmed(listener.sound_once_silent()), trimmed(render(score))
-    np.testing.assert_allclose(sound[:4800], wanted[:4800], atol=2e-4)
+    assert_alike(listener.sound_once_silent(), render(score))
     assert pd.complaints() == []
 
 
@@ -119,22 +117,18 @@ def test_replies_come_out_of_the_outlet(pd, daemon):
         assert line in pd.log()
 
 
-def test_finds_the_daemon_after_nobody_listened(pd, daemon):
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as absent:
-        absent.bind(("127.0.0.1", 0))
-        port = absent.getsockname()[1]
-        # Bound, so that the port is ours, but connected elsewhere, so that it refuses Pd.
-        absent.connect(("127.0.0.1", port))
-        pd.chain(f"rimshot 127.0.0.1 {port}")
+def test_finds_a_listener_that_comes_late_and_changes_to_another(tmp_path, cleanup):
+    ports = free_port(), free_port()
+    pd = cleanup(Pd(tmp_path, ports[0]))
+    pd.chain("rimshot")
+    for _ in range(3):
         pd.send("in /kit/kick")
-        pd.wait_for("refused")
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as late:
-        late.bind(("127.0.0.1", port))
-        late.settimeout(20)
-        pd.send("in /kit/hat")
-        assert late.recv(100).startswith(b"/kit/hat")
-    pd.send(f"in connect 127.0.0.1 {daemon.port}", "in /kit/tom_low")
-    daemon.wait_status(hits=1)
+    for port, messages in zip(ports, ([], [f"in connect 127.0.0.1 {ports[1]}"])):
+        listener = cleanup(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+        listener.bind(("127.0.0.1", port))
+        listener.settimeout(20)
+        pd.send(*messages, "in /kit/hat")
+        assert listener.recv(100).startswith(b"/kit/hat")
 
 
 def test_a_note_off_ends_its_own_note_alone(pd, daemon, listen):
@@ -199,6 +193,5 @@ def test_the_sequencer_plays_its_pattern_in_time(start, listen, tmp_path, cleanu
         assert row.sum() / 2 <= heard <= 2 * row.sum()
     sixteenths = np.diff(starts) / (RATE * 60 / 440)
     errors_ms = np.abs(sixteenths - np.maximum(np.round(sixteenths), 1)) * 60000 / 440
-    print(errors_ms)
     assert np.median(errors_ms) < 10
     assert pd.complaints() == []

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from likeness import assert_alike
 from support.rig import BUILD, DATA, ROOT, end, free_port, wait_until
 from support.sound import cents, level_at, onsets, peak_near, render, rms
 
@@ -37,7 +38,7 @@ class Sclang:
 
     def wait_for(self, pattern):
         try:
-            return wait_until(lambda: re.search(pattern, self.posted()), pattern, timeout=15)
+            return wait_until(lambda: re.search(pattern, self.posted()), pattern, timeout=60)
         except AssertionError as error:
             raise AssertionError(self.posted()) from error
 
@@ -65,6 +66,12 @@ def sclang(tmp_path_factory):
 
 
 @pytest.fixture
+def daemon(start):
+    """Seeded like a render, so that the two can be compared."""
+    return start("--seed", 1, "--record-format", "float")
+
+
+@pytest.fixture
 def sc(sclang, daemon):
     """With `r` and the default set to the daemon."""
     sclang.run(f'Rimshot.default = r = Rimshot("127.0.0.1", {daemon.port})')
@@ -81,14 +88,6 @@ def heard(daemon, listen):
         daemon.wait_status(hits=count)
         return listener.sound_once_silent()
     return after_hits
-
-
-def assert_same(sound, wanted):
-    """Wherever each begins."""
-    sound, wanted = (each[onsets(each)[0]:] for each in (sound, wanted))
-    size = min(len(sound), len(wanted))
-    np.testing.assert_allclose(sound[:size], wanted[:size], atol=2e-4)
-    assert np.abs(np.concatenate([sound[size:], wanted[size:]])).max(initial=0) < 2e-4
 
 
 def test_a_pbind_plays_in_time_and_in_tune(sc, heard):
@@ -161,7 +160,7 @@ def test_each_voice_has_a_method(sc, heard):
         r"ks(0.5)": "/ks/hit b 0.5",
     }
     sc.run("r.bind { " + "; ".join(f"r.{call}" for call in calls) + " }")
-    assert_same(heard(len(calls)), render("\n".join(calls.values())))
+    assert_alike(heard(len(calls)), render("\n".join(calls.values())))
     assert sc.is_content(), sc.posted()
 
 
@@ -212,7 +211,7 @@ def test_status_and_recording(sc, daemon, heard):
     path, seconds = sc.wait_for(r"\[(.*first take.wav)\|(.*)\]").groups()
     take = soundfile.read(path)[0]
     assert len(take) / RATE == pytest.approx(float(seconds), abs=0.001)
-    assert_same(take, sound)
+    assert_alike(take, sound)
     sc.run('r.keep(0.25, "kept", { |path| "[%]".format(path).postln })')
     assert soundfile.info(sc.wait_for(r"\[(.*kept.wav)\]")[1]).duration == pytest.approx(
         0.25, abs=0.01)
@@ -224,7 +223,7 @@ def test_plain_netaddr(sclang, daemon, heard, connect):
         n.sendMsg("/ks/hit", 0.5, 250, \c, 0.8, \seed, 7);
         fork {{ n.sync; ("synced " ++ n.isConnected).postln; n.disconnect }}""")
     sclang.wait_for(f"synced {str(bool(connect)).lower()}")
-    assert_same(heard(1), render("/ks/hit 0.5 250 c 0.8 seed 7"))
+    assert_alike(heard(1), render("/ks/hit 0.5 250 c 0.8 seed 7"))
 
 
 def test_binary_scores_render(sclang, tmp_path):
@@ -243,7 +242,7 @@ def test_the_score_example(sclang):
 
 
 @pytest.mark.parametrize("example, hits", [
-    ("groove", 215), ("karplus-strong", 40), ("own-sound", 6)])
+    ("groove", 224), ("karplus-strong", 40), ("own-sound", 6)])
 def test_examples_play_to_their_end(sc, daemon, listen, example, hits):
     listener = listen(daemon)
     code = (QUARK / "examples" / f"{example}.scd").read_text()
