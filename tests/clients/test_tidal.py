@@ -113,13 +113,13 @@ def test_pitch(pattern, hz):
     assert_pitch(tidal(pattern), hz)
 
 
-@pytest.mark.parametrize("pattern, same", [
-    ('s "bd:3"', "/kit/kick"),
-    ('s "bd" # note 12', "/kit/kick/freq 112\n/kit/kick cutoff 6400"),
-    ('s "bd" # pF "midinote" 72', "/kit/kick/freq 112\n/kit/kick cutoff 6400"),
-    ('s "bd" # freq 100 # note 12', "/kit/kick freq 100")])
-def test_drums_transpose_as_samples_do(pattern, same):
-    assert_same(tidal(pattern), plain(f"{same} amp 0.4"))
+@pytest.mark.parametrize("pattern, hz", [
+    ('s "bd:3"', 300),
+    ('s "bd" # note 12', 600),
+    ('s "bd" # pF "midinote" 72', 600),
+    ('s "bd" # freq 100 # note 12', 100)])
+def test_drums_transpose_as_samples_do(pattern, hz):
+    assert_pitch(render(score([(0, line(f"/sound/set kick {SINE}")), *events(pattern)])), hz)
 
 
 def test_speed_0_is_silent():
