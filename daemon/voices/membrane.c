@@ -36,6 +36,9 @@ typedef struct {
 static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
 {
     Membrane *membrane = (Membrane *)voice;
+    /* Each block takes the pitch at its middle, wherever in it the hit begins. */
+    if (voice->age <= 0)
+        membrane->stretch *= powf(membrane->stretch_decay, (float)voice->age / BLOCK + 0.5f);
     const float pitch = sqrtf(1 + membrane->stretch);
     bank_render(&membrane->bank, kernels, scratch, voice->age, pitch);
     /* Under a fifth of a cent, it has settled. */

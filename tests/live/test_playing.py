@@ -67,7 +67,7 @@ def test_real_clients_packets_give_their_stated_results(daemon):
     ("/drum/hit nan", "/fail", "freq cannot be nan"),
     (message("/drum/hit", 87, float("inf")), "/fail", "amp cannot be inf"),
     (b"/drum/hit\0\0\0,b\0\0\0\0\0\0", "/fail", "freq cannot be a blob"),
-    (message(b"/\xff\x1b[2J\n"), "/fail", "unknown address /?"),
+    (message(b"/\xff\x1bc\n"), "/fail", "unknown address /?"),
     (b"garbage", "/fail", "not an OSC message"),
     ("/drum/hit 87 9", "/warn", "amp 9 is outside 0..4"),
     ("/drum/hit bus 3", "/warn", "bus 3 is outside 0..0"),
