@@ -6,7 +6,7 @@ fuzzers = tests/fuzz/framing tests/fuzz/midi tests/fuzz/packet tests/fuzz/patter
 
 # make check runs the unit tests, which need only cmocka. scripts/test runs the rest too.
 TESTS = $(unit_tests)
-check_PROGRAMS = $(unit_tests) $(preloads) tests/tools/listen
+check_PROGRAMS = $(unit_tests) $(preloads) tests/tools/flood tests/tools/listen
 EXTRA_PROGRAMS = $(fuzzers)
 CLEANFILES += $(EXTRA_PROGRAMS)
 LDADD = libserver.a $(sound_ldadd) $(CMOCKA_LIBS)

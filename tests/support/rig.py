@@ -47,12 +47,12 @@ def free_port():
     return port
 
 
-def end(process, sig=signal.SIGTERM):
+def end(process, sig=signal.SIGTERM, patience=20):
     if process.poll() is None:
         process.send_signal(signal.SIGCONT)
         process.send_signal(sig)
     try:
-        return process.wait(20)
+        return process.wait(patience)
     except subprocess.TimeoutExpired:
         process.kill()
         return process.wait()
@@ -100,7 +100,7 @@ class Jack:
 
     def stop(self, sig=signal.SIGTERM):
         if self.process:
-            end(self.process, sig)
+            end(self.process, sig, patience=3)  # it hangs if a client was killed
 
     def close(self):
         self.stop()
@@ -203,3 +203,11 @@ class Listener:
         except subprocess.TimeoutExpired:
             end(self.process)
         self.process.stdout.close()
+
+
+def flood(daemon, packet, per_second, seconds, *mode):
+    process = subprocess.Popen([BUILD / "tests/tools/flood", str(daemon.port), str(per_second), str(seconds), *mode],
+                               stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    process.stdin.write(packet)
+    process.stdin.close()
+    return process
