@@ -79,16 +79,22 @@ static bool index_lines(Score *score, size_t *line_number, Report *report)
     return true;
 }
 
-Score *score_parse(const char *bytes, size_t size, size_t *line_number, Report *report)
+/* Takes over `bytes`, which has room for one more. */
+static Score *from_bytes(char *bytes, size_t size, size_t *line_number, Report *report)
 {
-    *line_number = 0;
-    Score *score = calloc(1, sizeof *score);
+    Score *score = bytes ? calloc(1, sizeof *score) : NULL;
     if (!score) {
+        free(bytes);
         report_fail(report, "out of memory");
         return NULL;
     }
-    score->text = binary_score_detect(bytes, size) ? binary_score_to_text(bytes, size, report)
-                                                   : text_decode(bytes, size, report);
+    bytes[size] = '\0';
+    if (binary_score_detect(bytes, size)) {
+        score->text = binary_score_to_text(bytes, size, report);
+        free(bytes);
+    } else {
+        score->text = text_decode(bytes, size, report);
+    }
     if (score->text) {
         score->is_take = take_header_parse(&score->header, score->text, report);
         if (report->failed)
@@ -100,29 +106,44 @@ Score *score_parse(const char *bytes, size_t size, size_t *line_number, Report *
     return NULL;
 }
 
+Score *score_parse(const char *bytes, size_t size, size_t *line_number, Report *report)
+{
+    *line_number = 0;
+    char *copy = malloc(size + 1);
+    return from_bytes(copy ? memcpy(copy, bytes, size) : NULL, size, line_number, report);
+}
+
+/* NULL with errno set. */
+static char *read_all(FILE *file, size_t *size)
+{
+    char *bytes = NULL;
+    for (size_t room = BUFSIZ;; room *= 2) {
+        errno = EFBIG;
+        char *larger = room <= MAX_SCORE_BYTES ? realloc(bytes, room) : NULL;
+        if (!larger)
+            break;
+        bytes = larger;
+        *size += fread(bytes + *size, 1, room - *size, file);
+        if (ferror(file))
+            break;
+        if (*size < room)
+            return bytes;
+    }
+    free(bytes);
+    return NULL;
+}
+
 Score *score_read(const char *path, size_t *line_number, Report *report)
 {
     *line_number = 0;
     FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
-    char *bytes = NULL;
     size_t size = 0;
-    FILE *copy = file ? open_memstream(&bytes, &size) : NULL;
-    char chunk[BUFSIZ];
-    size_t total = 0;
-    while (copy && !feof(file) && !ferror(file) && !ferror(copy) && total <= MAX_SCORE_BYTES)
-        total += fwrite(chunk, 1, fread(chunk, 1, sizeof chunk, file), copy);
-
-    if (!copy || ferror(file) || ferror(copy))
+    char *bytes = file ? read_all(file, &size) : NULL;
+    if (!bytes)
         report_fail(report, "cannot read it: %s", strerror(errno));
-    else if (total > MAX_SCORE_BYTES)
-        report_fail(report, "the score is larger than 1 GiB");
-    if (copy)
-        fclose(copy);
     if (file && file != stdin)
         fclose(file);
-    Score *score = report->failed ? NULL : score_parse(bytes, size, line_number, report);
-    free(bytes);
-    return score;
+    return bytes ? from_bytes(bytes, size, line_number, report) : NULL;
 }
 
 void score_free(Score *score)

@@ -61,12 +61,12 @@ static const char *detect_wide(const char *bytes, size_t size)
     return NULL;
 }
 
-static char *convert(const char *encoding, const char *bytes, size_t size, size_t growth)
+static char *convert(const char *encoding, const char *bytes, size_t size)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
         return NULL;
-    size_t room = size * growth;
+    size_t room = size * 3;
     char *text = malloc(room + 1);
     char *in = (char *)bytes;
     char *end = text;
@@ -96,12 +96,22 @@ static void tidy(char *text)
     *out = '\0';
 }
 
-char *text_decode(const char *bytes, size_t size, Report *report)
+static bool is_utf8(const char *bytes, size_t size)
 {
-    const char *wide = detect_wide(bytes, size);
-    char *text = wide ? convert(wide, bytes, size, 2) : convert("UTF-8", bytes, size, 1);
-    if (!text && !wide)
-        text = convert("WINDOWS-1252", bytes, size, 3);
+    const char *at = bytes;
+    while (*at && text_char_bytes(at))
+        at += text_char_bytes(at);
+    return at == bytes + size;
+}
+
+char *text_decode(char *bytes, size_t size, Report *report)
+{
+    char *text = bytes;
+    if (!is_utf8(bytes, size)) {
+        const char *wide = detect_wide(bytes, size);
+        text = convert(wide ? wide : "WINDOWS-1252", bytes, size);
+        free(bytes);
+    }
     if (text)
         tidy(text);
     else

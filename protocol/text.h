@@ -8,8 +8,9 @@
 #include "protocol/report.h"
 
 /* Reads UTF-8, UTF-16 or UTF-32, with a byte-order mark or without, or else Windows Latin-1.
- * Returns a string to free, or NULL when the report has failed. */
-char *text_decode(const char *bytes, size_t size, Report *report);
+ * Takes over `bytes`, which has a zero after its last. Returns a string to free, or NULL when the
+ * report has failed. */
+char *text_decode(char *bytes, size_t size, Report *report);
 
 /* The length in bytes of the well-formed UTF-8 character that `text` begins with, or 0. */
 size_t text_char_bytes(const char *text);

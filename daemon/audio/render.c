@@ -151,7 +151,7 @@ static double last_seconds(const Renderer *renderer)
 
 static void show_progress(Renderer *renderer, int64_t frame)
 {
-    if (frame % (256 * BLOCK) || clock_now_ns() < renderer->progress_due_ns)
+    if (renderer->progress_due_ns == INT64_MAX || clock_now_ns() < renderer->progress_due_ns)
         return;
     const double seconds = (double)frame / renderer->sound.rate_hz;
     fprintf(stderr, "\rrendering %d:%02d, %.0f%%\033[K", (int)seconds / 60, (int)seconds % 60,

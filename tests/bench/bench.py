@@ -1,0 +1,134 @@
+"""Prints ns per voice-frame for Rimshot and its peers, measured in one run. Run it on a quiet machine.
+
+Usage: bench.py [peers | kernels | scale]...
+"""
+import os
+import random
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+import peers
+from peers import AMP, Command, Voices
+
+BUILD = Path(os.environ.get("RIMSHOT_BUILD", Path(__file__).resolve().parents[2] / "build"))
+RATIOS = [1 + 0.73 * k + 0.011 * k * k for k in range(16)]
+SHAPE = "/shape/set sixteen " + " ".join(f"{ratio} 1 1" for ratio in RATIOS)
+ROUNDS = 5
+
+# Each rings on, so that no voice ends early. With b at 0.5 the drum would die away, so it is 0.0002:
+# a sign is drawn for every sample either way.
+HITS = {
+    "string": "/string/hit {hz} decay 30",
+    "ks": "/ks/hit 0.0002 {p} r hold 60",
+    "pluck": "/pluck/hit {hz} hold 60",
+    "drum": "/drum/hit {hz} release 60",
+    "bell": "/bell/hit {hz} shape sixteen decay 120 hard 1",
+    "string, stiff": "/string/hit {hz} decay 30 stiff 0.5",
+    "string, with id": "/string/hit {hz} decay 30 id 1",
+    "string, with reverb": "/string/hit {hz} decay 30 reverb 0.3",
+    "string, dying": "/string/hit {hz} decay 30 amp 1e-36",
+    "pluck, method 2": "/pluck/hit {hz} method 2 hold 60",
+    "drum, curved": "/drum/hit {hz} release 60 curve -4",
+    "drum, saw": "/drum/hit {hz} release 60 wave saw",
+    "drum, gray noise": "/drum/hit {hz} release 60 noise 1 color gray",
+    "noise": "/noise/hit {hz} release 60",
+    "noise, pink": "/noise/hit {hz} release 60 color pink",
+    "membrane": "/membrane/hit {hz} decay 120 tension 0",
+    "membrane, gliding": "/membrane/hit {hz} decay 120",
+    "metal": "/metal/hit {hz} release 60",
+}
+
+
+def make_voices(count: int) -> Voices:
+    dice = random.Random(1)
+    return [(80 + 820 * dice.random(), dice.uniform(-1, 1)) for _ in range(count)]
+
+
+def rimshot(folder: Path, voices: Voices, hit: str, *options: str) -> Command:
+    """The voices start on different frames of the first block, as they would in music."""
+    lines = [f"{i % 64 / 48000:.7f} {hit.format(hz=hz, p=round(8192 / hz))} pan {pan}" +
+             ("" if "amp" in hit else f" amp {AMP}") for i, (hz, pan) in enumerate(voices)]
+
+    def command(seconds: float) -> list[str]:
+        (folder / "a.score").write_text("\n".join([SHAPE, *lines]))
+        return [str(BUILD / "rimshotd"), "--render", str(folder / "a.score"), "--output", str(folder / "out.wav"),
+                "--record-format", "float", "--duration", str(seconds), "--voices", str(len(voices)), "--seed", "1",
+                *options]
+    return command
+
+
+def cpu_seconds(command: list[str]) -> float:
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {' '.join(command)}")
+    return usage.ru_utime + usage.ru_stime
+
+
+def costs_ns(commands: list[Command], count: int, seconds: float) -> list[float]:
+    """Start-up is what a very short run takes. The commands take turns, and each keeps its best."""
+    times = [[[cpu_seconds(command(length)) for length in (0.02, seconds + 0.02)] for command in commands]
+             for _ in range(ROUNDS)]
+    return [float((whole - start_up) * 1e9 / (count * seconds * 48000)) for start_up, whole in np.min(times, axis=0)]
+
+
+def check_still_sounding(folder: Path, voices: Voices, hit: str, seconds: float) -> None:
+    """The highest voices are the first to die."""
+    for voice in sorted(voices)[-8:]:
+        cpu_seconds(rimshot(folder, [voice], hit)(seconds))
+        if not soundfile.read(folder / "out.wav")[0][-64:].any():
+            sys.exit(f"{hit} has ended within {seconds} s at {voice[0]} Hz")
+
+
+def compare_with_peers(folder: Path) -> None:
+    voices, seconds = make_voices(512), 4
+    rivals = {
+        "string": {"Faust string": peers.faust_string(folder, voices), "scsynth Pluck": peers.scsynth_pluck(folder, voices)},
+        "ks": {"Csound pluck 3": peers.csound_pluck(folder, voices, "3, 0.5")},
+        "pluck": {"Csound pluck 1": peers.csound_pluck(folder, voices, "1")},
+        "drum": {"scsynth SinOsc, Line": peers.scsynth_drum(folder, voices)},
+        "bell": {"scsynth Klank": peers.scsynth_klank(folder, voices, RATIOS)},
+    }
+    print("| voice | Rimshot | peers | ratio to the fastest |\n|---|---|---|---|")
+    for name, commands in rivals.items():
+        check_still_sounding(folder, voices, HITS[name], seconds)
+        own, *others = costs_ns([rimshot(folder, voices, HITS[name]), *commands.values()], len(voices), seconds)
+        listed = "; ".join(f"{peer} {cost:.2f}" for peer, cost in zip(commands, others))
+        print(f"| {name} | {own:.2f} | {listed} | {min(others) / own:.1f} |", flush=True)
+
+
+def compare_kernels(folder: Path) -> None:
+    kernels = subprocess.run([BUILD / "rimshotd", "--kernel", "list"], capture_output=True, text=True).stdout.split()
+    print(f"| voice | {' | '.join(kernels)} |\n|---|{'---|' * len(kernels)}")
+    # There is only ever one storm, and one room.
+    rows = [*((name, hit, 512, 0.5) for name, hit in HITS.items()), ("storm, with the mixer", "/storm/start", 1, 60),
+            ("room, with the mixer", "/drum/hit {hz} hold 600 reverb 1", 1, 60), ("mixer alone", "/drum/hit {hz} hold 600", 1, 60)]
+    for name, hit, count, seconds in rows:
+        costs = [costs_ns([rimshot(folder, make_voices(count), hit, "--kernel", kernel)], count,
+                          seconds / (5 if kernel == "scalar" else 1))[0] for kernel in kernels]
+        print(f"| {name} | {' | '.join(f'{cost:.2f}' for cost in costs)} |", flush=True)
+
+
+def compare_scales(folder: Path) -> None:
+    print("| voice | 512 voices | 5120 voices |\n|---|---|---|")
+    for name in list(HITS)[:5]:
+        few, many = (costs_ns([rimshot(folder, make_voices(count), HITS[name] + " amp 0.0002")], count, 2)[0]
+                     for count in (512, 5120))
+        print(f"| {name} | {few:.2f} | {many:.2f} |", flush=True)
+
+
+def main() -> None:
+    parts = {"peers": compare_with_peers, "kernels": compare_kernels, "scale": compare_scales}
+    for name in sys.argv[1:] or parts:
+        print(f"\n{name}, in ns per voice-frame\n")
+        with tempfile.TemporaryDirectory() as folder:
+            parts[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main()
