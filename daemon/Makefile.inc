@@ -74,6 +74,7 @@ libsound_a_SOURCES = \
     daemon/voices/voice.c daemon/voices/voice.h \
     daemon/engine/engine.c daemon/engine/engine.h \
     daemon/engine/limiter.c daemon/engine/limiter.h \
+    daemon/engine/mixer.c daemon/engine/mixer.h \
     daemon/engine/pool.c daemon/engine/pool.h \
     daemon/engine/room.c daemon/engine/room.h \
     daemon/control/conductor.c daemon/control/conductor.h \

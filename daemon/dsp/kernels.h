@@ -11,11 +11,11 @@
 
 /* ---- Gain ---- */
 
-/* A gain for each side at frame 0, and its change per frame. */
+/* A block, and its gain on each side. */
 typedef struct {
+    const float *signal;
     float gain[2];
-    float slope[2];
-} Fader;
+} Input;
 
 typedef enum { BEND_STRAIGHT, BEND_EXPONENTIAL, BEND_SMOOTH } Bend;
 
@@ -26,8 +26,9 @@ typedef struct {
     float start, slope, exponent, base, scale;
 } Curve;
 
-/* Adds to `bus`, which is a left block followed by a right one. */
-typedef void mix_fn(float *bus, const float *left, const float *right, const Fader *fader);
+/* Adds to `bus`, which is a left block followed by a right one. With `grows`, frame n gets n times
+ * the gains. */
+typedef void mix_fn(float *bus, const Input *inputs, int count, bool grows);
 typedef void curve_fn(float *out, const float *in, const Curve *curve);
 typedef void add_fn(float *out, const float *in, float gain);
 /* The largest magnitude; NaN if there is one. */

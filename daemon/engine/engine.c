@@ -44,8 +44,7 @@ struct Engine {
     Ramp gain; /* in frames since the engine began */
     float peak_fall;
     Limiter limiters[MAX_BUSES];
-    ALIGNED float send[2 * BLOCK];
-    ALIGNED float buses[MAX_BUSES][2 * BLOCK];
+    Mixer mixer;
 };
 
 /* ---- Audio thread ---- */
@@ -142,16 +141,16 @@ const float *engine_render(Engine *engine)
     const Kernels *kernels = engine->options.kernels;
     const int64_t now = engine_frame(engine);
     engine_apply(engine);
-    memset(engine->send, 0, sizeof engine->send);
-    memset(engine->buses, 0, (size_t)engine->options.buses * sizeof engine->buses[0]);
-    const bool any_send = pool_render(&engine->pool, kernels, engine->buses[0], engine->send);
-    room_run(engine->room, kernels, any_send ? engine->send : NULL, engine->buses[0]);
+    Mixer *mixer = &engine->mixer;
+    mixer_clear(mixer);
+    pool_render(&engine->pool, kernels, mixer);
+    room_run(engine->room, kernels, mixer->has_send ? mixer->buses[SEND_BUS] : NULL, mixer->buses[0]);
 
     float peak = atomic_load_explicit(&engine->peak, memory_order_relaxed) * engine->peak_fall;
     const Ramp steady = ramp_resting(engine->gain.to);
     const bool is_moving = (double)now < engine->gain.end;
     for (int i = 0; i < engine->options.buses; i++) {
-        float *bus = engine->buses[i];
+        float *bus = mixer->buses[i];
         for (int side = 0; side < 2 && (is_moving || steady.to != 1); side++)
             ramp_apply(is_moving ? &engine->gain : &steady, kernels, bus + side * BLOCK,
                        bus + side * BLOCK, is_moving ? (double)now : 0);
@@ -163,7 +162,7 @@ const float *engine_render(Engine *engine)
     atomic_store_explicit(&engine->voice_count, engine->pool.count, memory_order_relaxed);
     atomic_store_explicit(&engine->is_silent, is_silent(engine), memory_order_relaxed);
     atomic_store_explicit(&engine->frame, now + BLOCK, memory_order_release);
-    return engine->buses[0];
+    return mixer->buses[0];
 }
 
 bool engine_is_endless(const Engine *engine)
@@ -198,6 +197,7 @@ Engine *engine_new(const EngineOptions *options)
     if (!engine)
         return NULL;
     engine->options = *options;
+    engine->mixer.bus_count = options->buses;
     engine->is_silent = true;
     engine->gain = ramp_resting(1);
     engine->peak_fall = powf(0.0316f, (float)BLOCK / (float)options->rate_hz);

@@ -2,6 +2,8 @@
 
 #include "daemon/base/memory.h"
 
+#define ENDED (-1.0f) /* in place of a quietness */
+
 bool pool_init(Pool *pool, int limit, VoiceEnded *ended, void *context)
 {
     const int capacity = round_up(2 * limit + BLOCK, BLOCK);
@@ -111,33 +113,55 @@ void pool_glide(Pool *pool, int id, int delay, const Glide *glide)
             voice_glide(pool->voices[i], delay, glide);
 }
 
-bool pool_render(Pool *pool, const Kernels *kernels, float *buses, float *room)
+/* Returns whether the voice has ended. */
+static bool render_voice(Pool *pool, int index, const Kernels *kernels, Mixer *mixer, float *scratch)
 {
-    ALIGNED float scratch[SCRATCH_FLOATS];
-    Voice **voices = pool->voices;
-    const int count = pool->count;
-    bool any_send = false;
-    int kept = 0;
-    for (int i = 0; i < count; i++) {
-        Voice *voice = voices[i];
-        const float *signal = voice->render(voice, kernels, scratch);
-        float *bus = buses + voice->bus * 2 * BLOCK;
-        any_send |= voice->send > 0;
-        if (voice->plain_blocks > 0) {
-            voice_mix_plain(voice, kernels, signal, bus, room);
-        } else {
-            pool->leaving -= voice->is_leaving;
-            if (!voice_mix(voice, kernels, signal, scratch, bus, room)) {
-                pool->ended(pool->context, voice);
-                continue;
-            }
-            pool->leaving += voice->is_leaving;
-            pool->quietness[i] = quietness_of(voice);
-        }
-        pool->quietness[kept] = pool->quietness[i];
-        voices[kept++] = voice;
+    Voice *voice = pool->voices[index];
+    const float *signal = voice->render(voice, kernels, scratch);
+    const bool is_plain = voice->plain_blocks > 0;
+    if (!is_plain) {
+        pool->leaving -= voice->is_leaving;
+        signal = voice_shape(voice, kernels, signal, scratch);
+        pool->leaving += voice->is_leaving;
+        pool->quietness[index] = quietness_of(voice);
     }
-    memset(pool->quietness + kept, 0, (size_t)(count - kept) * sizeof(float));
+    mixer_add(mixer, voice, signal);
+    voice_advance(voice);
+    return !is_plain && voice_has_ended(voice);
+}
+
+static void remove_ended(Pool *pool, int first)
+{
+    int kept = first;
+    for (int i = first; i < pool->count; i++) {
+        Voice *voice = pool->voices[i];
+        if (pool->quietness[i] == ENDED) {
+            pool->leaving -= voice->is_leaving;
+            pool->ended(pool->context, voice);
+        } else {
+            pool->quietness[kept] = pool->quietness[i];
+            pool->voices[kept++] = voice;
+        }
+    }
+    memset(pool->quietness + kept, 0, (size_t)(pool->count - kept) * sizeof(float));
     pool->count = kept;
-    return any_send;
+}
+
+void pool_render(Pool *pool, const Kernels *kernels, Mixer *mixer)
+{
+    ALIGNED float scratch[MIX_BATCH][SCRATCH_FLOATS];
+    const int count = pool->count;
+    int first_ended = count;
+    for (int first = 0; first < count; first += MIX_BATCH) {
+        const int end = first + MIX_BATCH < count ? first + MIX_BATCH : count;
+        for (int i = first; i < end; i++) {
+            if (render_voice(pool, i, kernels, mixer, scratch[i - first])) {
+                pool->quietness[i] = ENDED;
+                first_ended = first_ended < i ? first_ended : i;
+            }
+        }
+        mixer_flush(mixer, kernels);
+    }
+    /* Only now, since the mixer may have been reading a voice's own memory. */
+    remove_ended(pool, first_ended);
 }

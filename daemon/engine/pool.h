@@ -2,7 +2,7 @@
  * audio thread. */
 #pragma once
 
-#include "daemon/voices/voice.h"
+#include "daemon/engine/mixer.h"
 
 typedef void VoiceEnded(void *context, Voice *voice);
 
@@ -33,5 +33,5 @@ void pool_cut_all(Pool *pool, int delay);
 void pool_release(Pool *pool, int id, int delay, float seconds);
 void pool_glide(Pool *pool, int id, int delay, const Glide *glide);
 
-/* Adds a block of every voice to its bus, and to `room`. Returns whether any has a send. */
-bool pool_render(Pool *pool, const Kernels *kernels, float *buses, float *room);
+/* Mixes a block of every voice. */
+void pool_render(Pool *pool, const Kernels *kernels, Mixer *mixer);

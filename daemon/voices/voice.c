@@ -1,5 +1,5 @@
 /* The audio thread's side of a voice. Most blocks lie on one straight stretch of the envelope, so
- * voice_mix works out how long that lasts, and until then each block costs a single kernel. */
+ * voice_shape works out how long that lasts, and until then the mixer's fader does it all. */
 #include "daemon/voices/instrument.h"
 
 #define CUT_SECONDS 0.0045
@@ -105,6 +105,7 @@ static void set_fader(Voice *voice, double gain, double slope, bool is_panning)
     const float before[2] = {voice->pan_gains[0], voice->pan_gains[1]};
     if (is_panning)
         pan_gains(ramp_at(&voice->pan, voice->age + BLOCK), voice->pan_gains);
+    voice->fader.is_moving = is_panning || slope != 0;
     for (int side = 0; side < 2; side++) {
         const double turn = (double)(voice->pan_gains[side] - before[side]) / BLOCK;
         voice->fader.gain[side] = (float)(gain * before[side]);
@@ -112,8 +113,7 @@ static void set_fader(Voice *voice, double gain, double slope, bool is_panning)
     }
 }
 
-bool voice_mix(Voice *voice, const Kernels *kernels, const float *signal, float *scratch,
-               float *bus, float *room)
+const float *voice_shape(Voice *voice, const Kernels *kernels, const float *signal, float *scratch)
 {
     const double now = voice->age;
     if (now >= voice->listen_from && !voice->is_leaving)
@@ -148,9 +148,11 @@ bool voice_mix(Voice *voice, const Kernels *kernels, const float *signal, float 
     else
         set_fader(voice, gain, 0, is_panning);
     voice->plain_blocks = (int)((plain_until - now) / BLOCK);
-    voice_mix_plain(voice, kernels, signal, bus, room);
+    return signal;
+}
 
+bool voice_has_ended(const Voice *voice)
+{
     const Ramp *faded = &voice->gains[GAIN_FADE];
-    return voice->age < voice->gains[GAIN_RELEASE].end &&
-           (faded->to > 0 || voice->age < faded->end);
+    return voice->age >= voice->gains[GAIN_RELEASE].end || (faded->to == 0 && voice->age >= faded->end);
 }

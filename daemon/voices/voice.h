@@ -32,6 +32,13 @@ enum { STORM_ID = -1 };
 /* The hold of a storm: years. */
 #define ENDLESS_FRAMES 0x1p45
 
+/* A gain for each side at the start of the block, and its change per frame. */
+typedef struct {
+    float gain[2];
+    float slope[2];
+    bool is_moving;
+} Fader;
+
 struct Voice {
     /* What every block reads comes first, in one cache line. */
     ALIGNED Render *render;
@@ -73,29 +80,23 @@ Voice *voice_create(const Hit *hit);
 
 /* ---- Audio thread. `delay` counts frames into the next block. ---- */
 
-/* Mixes one block into `bus` and, if the voice has a send, into `room`; each is a left block and a
- * right one. Returns false once the voice has ended. While it has plain blocks, voice_mix_plain
- * does the same. */
-bool voice_mix(Voice *voice, const Kernels *kernels, const float *signal, float *scratch,
-               float *bus, float *room);
+/* Returns the signal to be mixed by the fader, which it sets; that may be in `scratch`. It need not
+ * be called while the voice has plain blocks. */
+const float *voice_shape(Voice *voice, const Kernels *kernels, const float *signal, float *scratch);
 
-static inline void voice_mix_plain(Voice *voice, const Kernels *kernels, const float *signal,
-                                   float *bus, float *room)
+/* Once the block has been mixed. */
+static inline void voice_advance(Voice *voice)
 {
-    Fader *fader = &voice->fader;
-    const float *right = signal + (voice->is_stereo ? BLOCK : 0);
-    kernels->mix(bus, signal, right, fader);
-    if (voice->send > 0) {
-        const float send = voice->send;
-        kernels->mix(room, signal, right,
-                     &(Fader){{fader->gain[0] * send, fader->gain[1] * send},
-                              {fader->slope[0] * send, fader->slope[1] * send}});
+    if (voice->fader.is_moving) {
+        voice->fader.gain[0] += BLOCK * voice->fader.slope[0];
+        voice->fader.gain[1] += BLOCK * voice->fader.slope[1];
     }
-    fader->gain[0] += BLOCK * fader->slope[0];
-    fader->gain[1] += BLOCK * fader->slope[1];
     voice->age += BLOCK;
     voice->plain_blocks--;
 }
+
+/* A voice ends only after a block that was shaped. */
+bool voice_has_ended(const Voice *voice);
 
 /* As quickly as can be done without a click. */
 void voice_cut(Voice *voice, int delay);

@@ -20,11 +20,11 @@ RATIOS = [1 + 0.73 * k + 0.011 * k * k for k in range(16)]
 SHAPE = "/shape/set sixteen " + " ".join(f"{ratio} 1 1" for ratio in RATIOS)
 ROUNDS = 5
 
-# Each rings on, so that no voice ends early. With b at 0.5 the drum would die away, so it is 0.0002:
-# a sign is drawn for every sample either way.
+# Each rings on, so that no voice ends early. The Karplus-Strong drum needs `stretch` for that, which
+# only adds to its work.
 HITS = {
     "string": "/string/hit {hz} decay 30",
-    "ks": "/ks/hit 0.0002 {p} r hold 60",
+    "ks": "/ks/hit 0.5 {p} r stretch 1000 hold 60",
     "pluck": "/pluck/hit {hz} hold 60",
     "drum": "/drum/hit {hz} release 60",
     "bell": "/bell/hit {hz} shape sixteen decay 120 hard 1",

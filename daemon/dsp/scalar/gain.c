@@ -2,12 +2,12 @@
 
 #include "daemon/dsp/kernel_set.h"
 
-void KERNEL(mix)(float *bus, const float *left, const float *right, const Fader *fader)
+void KERNEL(mix)(float *bus, const Input *inputs, int count, bool grows)
 {
-    for (int n = 0; n < BLOCK; n++) {
-        bus[n] += left[n] * (fader->gain[0] + (float)n * fader->slope[0]);
-        bus[BLOCK + n] += right[n] * (fader->gain[1] + (float)n * fader->slope[1]);
-    }
+    for (const Input *input = inputs; input < inputs + count; input++)
+        for (int side = 0; side < 2; side++)
+            for (int n = 0; n < BLOCK; n++)
+                bus[side * BLOCK + n] += input->signal[n] * input->gain[side] * (grows ? (float)n : 1);
 }
 
 void KERNEL(curve)(float *out, const float *in, const Curve *curve)

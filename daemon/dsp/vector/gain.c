@@ -1,19 +1,24 @@
 #include "daemon/dsp/vector/vec.h"
 
-void KERNEL(mix)(float *bus, const float *left, const float *right, const Fader *fader)
+void KERNEL(mix)(float *bus, const Input *inputs, int count, bool grows)
 {
-    const Vec left_gain = splat(fader->gain[0]);
-    const Vec right_gain = splat(fader->gain[1]);
-    const Vec left_slope = splat(fader->slope[0]);
-    const Vec right_slope = splat(fader->slope[1]);
-    UNROLLED
-    for (int n = 0; n < BLOCK; n += LANES) {
-        const Vec frames = frames_from(n);
-        const Vec to_left = load(bus + n) + load(left + n) * (left_gain + frames * left_slope);
-        const Vec to_right =
-            load(bus + BLOCK + n) + load(right + n) * (right_gain + frames * right_slope);
-        store(bus + n, to_left);
-        store(bus + BLOCK + n, to_right);
+    enum { SPAN = 4 }; /* vectors at a time: with two sides, enough sums to keep the adders busy */
+    for (int first = 0; first < BLOCK; first += SPAN * LANES) {
+        Vec sums[2][SPAN] = {0};
+        for (const Input *input = inputs; input < inputs + count; input++) {
+            UNROLLED
+            for (int v = 0; v < SPAN; v++) {
+                const Vec signal = load(input->signal + first + v * LANES);
+                sums[0][v] += signal * input->gain[0];
+                sums[1][v] += signal * input->gain[1];
+            }
+        }
+        UNROLLED
+        for (int i = 0; i < 2 * SPAN; i++) {
+            const int n = first + i % SPAN * LANES;
+            float *out = bus + i / SPAN * BLOCK + n;
+            store(out, load(out) + sums[i / SPAN][i % SPAN] * (grows ? frames_from(n) : splat(1)));
+        }
     }
 }
 
