@@ -1,0 +1,27 @@
+import { setUpEditor } from "./editor.js";
+import { Link } from "./link.js";
+import { setUpNotices } from "./notices.js";
+import { setUpPads } from "./pads.js";
+import { setUpPlane } from "./plane.js";
+import { setUpStrings } from "./strings.js";
+import { setUpTabs } from "./tabs.js";
+import { setUpTakes } from "./takes.js";
+import { setUpTransport } from "./transport.js";
+
+const link = new Link();
+link.on("kit", () => link.send("/kit"));
+
+setUpTabs();
+setUpNotices(link);
+setUpTransport(link);
+setUpPads(link, setUpEditor(link));
+setUpStrings(link);
+setUpPlane(link);
+setUpTakes(link);
+
+// Without this, quick taps and long presses can still zoom, select or open a menu.
+for (const surface of document.querySelectorAll(".surface"))
+  for (const type of ["touchstart", "contextmenu"])
+    surface.addEventListener(type, (event) => event.preventDefault(), { passive: false });
+
+link.open();

@@ -1,0 +1,34 @@
+/** What the player should know: trouble for as long as it lasts, and news for a moment. */
+import { find, setText } from "./dom.js";
+import { pairs } from "./osc.js";
+
+const NEWS_MS = 4000;
+
+/** @param {import("./link.js").Link} link */
+export function setUpNotices(link) {
+  const news = find("news", HTMLElement);
+  let timer = 0;
+
+  /** @param {string} text */
+  function tell(text) {
+    news.textContent = text;
+    clearTimeout(timer);
+    timer = setTimeout(() => news.replaceChildren(), NEWS_MS);
+  }
+
+  /** @param {string} text empty when all is well */
+  function showTrouble(text) {
+    setText(find("trouble", HTMLElement), text);
+    document.body.classList.toggle("is-mute", text !== "");
+  }
+
+  link.on("down", () => showTrouble("Connection lost. Trying again…"));
+  link.on("/status.reply", (args) =>
+    showTrouble(pairs(args).jack === "running" ? "" : "No sound yet: Rimshot is waiting for JACK."));
+  link.on("/fail", ([address, text]) => tell(`${address}: ${text}`));
+  link.on("/warn", ([address, text]) => tell(`${address}: ${text}`));
+  link.on("/done", ([address, path, seconds]) => {
+    if (address === "/save") tell("Sounds saved");
+    else if (seconds !== undefined) tell(`Saved ${`${path}`.split("/").pop()}`);
+  });
+}

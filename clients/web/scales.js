@@ -1,0 +1,40 @@
+/** How a position from 0 to 1 stands for a value. */
+
+/** @typedef {{value: (position: number) => number, position: (value: number) => number}} Scale */
+
+/**
+ * @param {number} value
+ * @param {number} low
+ * @param {number} high
+ */
+export function clamp(value, low, high) {
+  return Math.min(Math.max(value, low), high);
+}
+
+/**
+ * @param {number} min
+ * @param {number} max
+ * @param {number} power
+ * @returns {Scale}
+ */
+export function powerScale(min, max, power) {
+  return {
+    value: (position) => min + (max - min) * position ** power,
+    position: (value) => ((value - min) / (max - min)) ** (1 / power),
+  };
+}
+
+/**
+ * Pitches go by ratios. Times and gains that start at 0 get most of the travel near 0.
+ * @param {number} min
+ * @param {number} max
+ * @returns {Scale}
+ */
+export function scaleFor(min, max) {
+  if (min === 0 && max > 1) return powerScale(min, max, max > 50 ? 6 : 2);
+  if (min <= 0 || max / min < 20) return powerScale(min, max, 1);
+  return {
+    value: (position) => min * (max / min) ** position,
+    position: (value) => Math.log(value / min) / Math.log(max / min),
+  };
+}
