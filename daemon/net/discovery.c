@@ -14,6 +14,7 @@
 
 #include "daemon/base/clock.h"
 #include "daemon/base/log.h"
+#include "protocol/text.h"
 
 enum { GLANCE_MS = 200 };
 #define RETRY_NS (2 * SECOND)
@@ -98,6 +99,8 @@ Discovery *discovery_start(const char *name, int osc_port, int web_port)
     char host[64] = "";
     gethostname(host, sizeof host - 1);
     discovery->name = avahi_strdup_printf("%s on %.24s", name, host);
+    if (discovery->name)
+        text_mend(discovery->name); /* D-Bus aborts on text that is not UTF-8 */
     discovery->osc_port = (uint16_t)osc_port;
     discovery->web_port = (uint16_t)web_port;
     if (discovery->name &&

@@ -55,40 +55,70 @@ static bool listen_on(Net *net, const NetOptions *options, const struct in6_addr
     return !options->needs_web_port;
 }
 
-static void log_address(const Net *net, const NetOptions *options, const struct in6_addr *host)
+static bool is_wildcard(const struct in6_addr *host)
+{
+    return IN6_IS_ADDR_UNSPECIFIED(host) || (IN6_IS_ADDR_V4MAPPED(host) && !host->s6_addr32[3]);
+}
+
+static void log_address(const Net *net, const struct in6_addr *host)
 {
     char osc[PEER_TEXT_BYTES];
     char web[PEER_TEXT_BYTES];
-    peer_to_text(&(Peer){*host, .port = (uint16_t)options->port}, osc);
-    peer_to_text(&(Peer){*host, .port = (uint16_t)options->web_port}, web);
+    peer_to_text(&(Peer){*host, .port = (uint16_t)net->options->port}, osc);
+    peer_to_text(&(Peer){*host, .port = (uint16_t)net->options->web_port}, web);
     if (net->web)
         log_line(LOG_NOTE, "listening for OSC on %s; the pads are at http://%s/", osc, web);
     else
         log_line(LOG_NOTE, "listening for OSC on %s", osc);
 }
 
-static void log_addresses(const Net *net, const NetOptions *options, const struct in6_addr *first)
+/* Whether it is the first time. */
+static bool remember_address(Net *net, const struct in6_addr *host)
 {
-    for (size_t i = 0; i < options->listen_count; i++)
-        log_address(net, options, &options->listen[i]);
-    if (options->listen_count)
-        return;
-    if (!options->lan) {
-        log_address(net, options, first);
-        log_line(LOG_NOTE, "only this machine may play; to let a phone in, start with --lan");
-        return;
-    }
+    for (size_t i = 0; i < net->logged_count; i++)
+        if (IN6_ARE_ADDR_EQUAL(&net->logged[i], host))
+            return false;
+    if (net->logged_count == COUNT_OF(net->logged))
+        return false;
+    net->logged[net->logged_count++] = *host;
+    return true;
+}
+
+/* The addresses that a wildcard stands for, as they appear: Wi-Fi often comes up after we do. */
+static void log_new_addresses(Net *net)
+{
     struct ifaddrs *all = NULL;
-    getifaddrs(&all);
+    if ((!net->has_any_v4 && !net->has_any_v6) || getifaddrs(&all) != 0)
+        return;
     for (const struct ifaddrs *one = all; one; one = one->ifa_next) {
-        if (!one->ifa_addr || !(one->ifa_flags & IFF_UP) ||
-            (one->ifa_addr->sa_family != AF_INET && one->ifa_addr->sa_family != AF_INET6))
+        const int family = one->ifa_addr && one->ifa_flags & IFF_UP ? one->ifa_addr->sa_family : 0;
+        if (!(family == AF_INET && net->has_any_v4) && !(family == AF_INET6 && net->has_any_v6))
             continue;
         const Peer own = peer_from_address(one->ifa_addr);
-        if (!IN6_IS_ADDR_LINKLOCAL(&own.host) && !IN6_IS_ADDR_LOOPBACK(&own.host))
-            log_address(net, options, &own.host);
+        if (!IN6_IS_ADDR_LINKLOCAL(&own.host) && !host_is_loopback(&own.host) &&
+            remember_address(net, &own.host))
+            log_address(net, &own.host);
     }
     freeifaddrs(all);
+}
+
+static void log_addresses(Net *net, const struct in6_addr *hosts, size_t count)
+{
+    bool is_reachable = false;
+    for (size_t i = 0; i < count; i++) {
+        is_reachable |= !host_is_loopback(&hosts[i]);
+        if (is_wildcard(&hosts[i]))
+            *(IN6_IS_ADDR_V4MAPPED(&hosts[i]) ? &net->has_any_v4 : &net->has_any_v6) = true;
+        else if (i == 0 || net->options->listen_count)
+            log_address(net, &hosts[i]);
+    }
+    log_new_addresses(net);
+    if (!is_reachable)
+        log_line(LOG_NOTE, "only this machine may play; to let a phone in, start with --lan%s",
+                 net->options->listen_count ? " and without --listen" : "");
+    else if ((net->has_any_v4 || net->has_any_v6) && !net->logged_count)
+        log_line(LOG_NOTE, "listening on port %d, but this machine is on no network yet",
+                 net->options->port);
 }
 
 Net *net_open(const NetOptions *options, int loop, const Receiver *receiver)
@@ -96,6 +126,7 @@ Net *net_open(const NetOptions *options, int loop, const Receiver *receiver)
     Net *net = calloc(1, sizeof *net);
     if (!net)
         return NULL;
+    net->options = options;
     access_init(&net->access, options->allowed, options->allowed_count);
     const Transport transport = {loop, &net->access, *receiver};
     net->udp = udp_new(&transport);
@@ -115,7 +146,7 @@ Net *net_open(const NetOptions *options, int loop, const Receiver *receiver)
         net_close(net);
         return NULL;
     }
-    log_addresses(net, options, hosts);
+    log_addresses(net, hosts, count);
     if (options->lan)
         net->discovery =
             discovery_start(options->name, options->port, net->web ? options->web_port : 0);
@@ -133,8 +164,7 @@ void net_close(Net *net)
     free(net);
 }
 
-/* Programs on this machine each count as a host, so that one's flood does not silence the others.
- */
+/* Each program on this machine counts as a host, so one's flood does not silence the others. */
 static bool may_reply(Net *net, const Peer *peer, const Message *message)
 {
     const bool is_local = host_is_loopback(&peer->host);
@@ -174,4 +204,6 @@ void net_tidy(Net *net, int64_t now_ns)
 {
     udp_tidy(net->udp, now_ns);
     tcp_tidy(net->tcp, now_ns);
+    if (bucket_take(&net->address_looks, now_ns, 2 * SECOND, 1))
+        log_new_addresses(net);
 }

@@ -23,16 +23,21 @@ typedef struct {
 enum { REPLY_BUCKETS = 1024 };
 
 typedef struct {
+    const NetOptions *options;
     Access access;
     Udp *udp;
     Tcp *tcp;
     Web *web; /* may be NULL */
     Discovery *discovery;
+    bool has_any_v4, has_any_v6; /* whether it listens on every address of that kind */
+    struct in6_addr logged[MAX_SUBNETS];
+    size_t logged_count;
+    Bucket address_looks;
     Bucket complaints[REPLY_BUCKETS], answers[REPLY_BUCKETS];
     uint8_t packet[MAX_PACKET_BYTES];
 } Net;
 
-/* Logs where it listens. NULL, with the cause logged, if it cannot. */
+/* Logs where it listens. NULL, with the cause logged, if it cannot. It borrows the options. */
 Net *net_open(const NetOptions *options, int loop, const Receiver *receiver);
 void net_close(Net *net);
 

@@ -83,6 +83,8 @@ static bool is_our_host(const char *host)
     const bool is_v6 = *host == '[';
     snprintf(name, sizeof name, "%.*s", (int)strcspn(host + is_v6, is_v6 ? "]%" : ":"),
              host + is_v6);
+    if (ends_with(name, ".")) /* as service browsers write it */
+        name[strlen(name) - 1] = '\0';
     for (size_t i = 0; i < COUNT_OF(private_endings); i++)
         if (ends_with(name, private_endings[i]))
             return true;
@@ -134,8 +136,7 @@ static enum MHD_Result send_asset(Request *request, const char *name)
     return say(request, MHD_HTTP_NOT_FOUND, "There is no such file.\n");
 }
 
-/* Narrows first..last to a single range of bytes, if one was asked for. Phones do, to play a take.
- */
+/* Narrows first..last to one range of bytes, if one was asked for. Phones do, to play a take. */
 static bool read_range(const char *range, int64_t *first, int64_t *last)
 {
     const char *dash = strchr(range, '-');
@@ -170,15 +171,21 @@ static enum MHD_Result send_take(const Site *site, Request *request, const char 
     int64_t first = 0;
     int64_t last = size - 1;
     const bool is_partial = read_range(header(request, "Range"), &first, &last);
-    Response *response = first < 0 || first > last
-                             ? NULL
-                             : MHD_create_response_from_fd_at_offset64((uint64_t)(last - first + 1),
-                                                                       fd, (uint64_t)first);
+    char range[80];
+    if (is_partial && (first < 0 || first > last)) {
+        close(fd);
+        Response *refusal = constant("", 0);
+        snprintf(range, sizeof range, "bytes */%" PRId64, size);
+        if (refusal)
+            MHD_add_response_header(refusal, "Content-Range", range);
+        return respond(request, MHD_HTTP_RANGE_NOT_SATISFIABLE, NULL, refusal);
+    }
+    Response *response =
+        MHD_create_response_from_fd_at_offset64((uint64_t)(last - first + 1), fd, (uint64_t)first);
     if (!response) {
         close(fd);
-        return say(request, MHD_HTTP_RANGE_NOT_SATISFIABLE, "The take has no such bytes.\n");
+        return MHD_NO;
     }
-    char range[80];
     snprintf(range, sizeof range, "bytes %" PRId64 "-%" PRId64 "/%" PRId64, first, last, size);
     if (is_partial)
         MHD_add_response_header(response, "Content-Range", range);
