@@ -7,7 +7,9 @@ from selenium.webdriver.chrome.service import Service
 
 from support.rig import wait_until
 
-SCREENS = {"upright": (390, 760), "sideways": (844, 360), "small": (320, 520), "desktop": (1360, 800)}
+PANELS = ("pads", "strings", "plane", "sound", "takes")
+SCREENS = {"upright": (390, 760), "sideways": (844, 360), "small": (320, 520),
+           "desktop": (1360, 800)}
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--mute-audio",
          "--disable-background-networking", "--disable-component-update", "--disable-sync",
          "--disable-dev-shm-usage", "--no-proxy-server",
@@ -21,7 +23,8 @@ class Browser:
         for flag in FLAGS + ["--no-sandbox"] * (os.geteuid() == 0):
             options.add_argument(flag)
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-        self.driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+        self.driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")),
+                                       options=options)
 
     def command(self, name, **parameters):
         return self.driver.execute_cdp_cmd(name, parameters)
@@ -42,7 +45,8 @@ class Browser:
 
     def errors(self):
         """Those logged since the last call."""
-        return [entry["message"] for entry in self.driver.get_log("browser") if entry["level"] == "SEVERE"]
+        return [entry["message"] for entry in self.driver.get_log("browser")
+                if entry["level"] == "SEVERE"]
 
     def each(self, selector, expression="e.textContent"):
         return self.driver.execute_script(
@@ -56,7 +60,8 @@ class Browser:
 
     def point(self, selector, x=0.5, y=0.5):
         """A place in an element, from 0 to 1 across and down."""
-        box, = self.each(selector, "(e.scrollIntoView({block: 'nearest'}), e.getBoundingClientRect())")
+        box, = self.each(selector,
+                         "(e.scrollIntoView({block: 'nearest'}), e.getBoundingClientRect())")
         assert box["width"] > 0, f"{selector} is out of sight"
         return {"x": box["x"] + x * box["width"], "y": box["y"] + y * box["height"]}
 

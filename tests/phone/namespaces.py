@@ -92,7 +92,8 @@ class Machine:
 
     def start_daemon(self, *options, host="127.0.0.1"):
         """What is returned is a client on this same machine."""
-        daemon = Daemon(SimpleNamespace(env=ENV), self.folder, *options, prefix=self.prefix, web=True)
+        daemon = Daemon(SimpleNamespace(env=ENV), self.folder, *options, prefix=self.prefix,
+                        web=True)
         self.stack.callback(daemon.close)
         daemon.socket.close()
         daemon.socket = self.connect(host, daemon.port, socket.SOCK_DGRAM)

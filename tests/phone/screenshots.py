@@ -4,7 +4,7 @@ import tempfile
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from browser import SCREENS, Browser
+from browser import PANELS, SCREENS, Browser
 from support.rig import Daemon, Jack
 
 
@@ -16,7 +16,7 @@ def photograph(browser, daemon, folder):
         daemon.record_stop()
     for screen in SCREENS:
         browser.open(daemon, screen, scale=1.5 if screen == "desktop" else 1)
-        for panel in ["pads"] if screen == "desktop" else ["pads", "strings", "plane", "sound", "takes"]:
+        for panel in PANELS[:1] if screen == "desktop" else PANELS:
             if screen != "desktop":
                 browser.show(panel)
             if screen == "desktop" or panel == "sound":

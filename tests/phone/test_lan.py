@@ -161,7 +161,7 @@ def test_clock_auto_follows_a_phone_and_trusts_this_machine(pi, phone):
 
 def test_it_is_found_once_avahi_runs_and_again_after_a_restart(pi, phone):
     def found():
-        rows = [row.split(";") for row in browser.log.read_text().splitlines()]
+        rows = [row.split(";") for row in browser.log.read_text().split("\n")[:-1]]
         return {(row[3], row[4], row[6], int(row[8])) for row in rows if row[0] == "="}
     for machine in (pi, phone):
         machine.start_bus()

@@ -5,7 +5,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 import soundfile
-from browser import SCREENS, Browser
+from browser import PANELS, SCREENS, Browser
 from web_client import Witness, get_json
 
 from support.osc import message
@@ -13,7 +13,6 @@ from support.rig import end, wait_until
 from support.sound import centroid_hz, onsets
 
 KICK, SNARE = "[data-sound=kick]", "[data-sound=snare]"
-PANELS = ("pads", "strings", "plane", "sound", "takes")
 
 
 @pytest.fixture(scope="module")

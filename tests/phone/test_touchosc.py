@@ -8,13 +8,13 @@ import pytest
 from web_client import Witness, get_json
 
 from support.osc import message
-from support.rig import ROOT
+from support.rig import ROOT, wait_until
 
 FOLDER = ROOT / "clients/touchosc"
 XML = zlib.decompress((FOLDER / "rimshot.tosc").read_bytes())
 LAYOUT = ElementTree.fromstring(XML)
 
-# The properties and values that TouchOSC's editor writes for each kind of control, with their types.
+# The properties and values that TouchOSC's editor writes for each kind of control.
 COMMON = ("b:background c:color f:cornerRadius r:frame b:grabFocus b:interactive b:locked s:name "
           "i:orientation b:outline i:outlineStyle i:pointerPriority i:shape b:visible")
 TAB = "c:tabColorOff c:tabColorOn s:tabLabel c:textColorOff c:textColorOn"
@@ -74,7 +74,8 @@ def test_the_layout_has_the_structure_that_the_editor_writes():
         assert {f"{own.get('type')}:{own.findtext('key')}" for own in node.find("properties")} == {
             *COMMON.split(), *properties.split(), *(TAB.split() if node in pages else ())}
         assert [own.findtext("key") for own in node.find("values")] == values.split()
-        assert (tags(setting(node, "frame")), tags(setting(node, "color"))) == ("x y w h", "r g b a")
+        assert tags(setting(node, "frame")) == "x y w h"
+        assert tags(setting(node, "color")) == "r g b a"
         _, _, width, height = (int(part.text) for part in setting(node, "frame"))
         for child in node.findall("children/node"):
             x, y, w, h = (int(part.text) for part in setting(child, "frame"))
@@ -82,7 +83,8 @@ def test_the_layout_has_the_structure_that_the_editor_writes():
     for path, shape in {
             "values/value": "key locked lockedDefaultCurrent default defaultPull",
             "osc": "enabled send receive feedback connections triggers path arguments",
-            "trigger": "var condition", "partial": "type conversion value scaleMin scaleMax"}.items():
+            "trigger": "var condition",
+            "partial": "type conversion value scaleMin scaleMax"}.items():
         assert {tags(element) for element in LAYOUT.findall(f".//{path}")} == {shape}
 
 
@@ -91,7 +93,9 @@ def test_a_stock_button_is_one_hit(daemon):
     for hits, address in enumerate(("/ks/hit", "/drum/hit", "/kit/snare"), 1):
         assert daemon.ask(f"{address} 1.0", f"{address}/z 1.0", f"{address} 0.0", "/ping", "/2",
                           "/accxyz 0.1 0.2 0.9") == []
-        assert daemon.status()["hits"] == hits
+        daemon.wait_status(hits=hits)
+    daemon.wait_silent()
+    assert daemon.status()["hits"] == 3
 
 
 def test_each_pad_and_string_sounds_on_press_alone(daemon):
@@ -102,7 +106,8 @@ def test_each_pad_and_string_sounds_on_press_alone(daemon):
     assert (hits := daemon.status()["hits"]) == 0
     for down in downs:
         assert daemon.ask(down) == []
-        assert hits < (hits := daemon.status()["hits"])
+        wait_until(lambda: daemon.status()["hits"] > hits, f"a hit from {down}")
+        hits = daemon.status()["hits"]
 
 
 def test_faders_start_where_the_kit_does_and_stay_in_range(start):

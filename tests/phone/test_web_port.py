@@ -104,7 +104,7 @@ def test_values_follow_the_daemon(daemon):
 def test_websocket_plays_and_is_answered(daemon, cleanup):
     client = cleanup(WebClient(daemon))
     assert client.ask("/ks/hit 1", bundle(None, line("/drum/hit"), line("/drum/hit"))) == []
-    assert client.status()["hits"] == 3
+    daemon.wait_status(hits=3)
     assert [reply[0] for reply in client.ask("/nonsense", b"junk", "/ks/hit amp 9")] == [
         "/fail", "/fail", "/warn"]
 
