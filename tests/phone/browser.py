@@ -9,7 +9,7 @@ from support.rig import wait_until
 
 PANELS = ("pads", "strings", "plane", "sound", "takes")
 SCREENS = {"upright": (390, 760), "sideways": (844, 360), "small": (320, 520),
-           "desktop": (1360, 800)}
+           "desktop": (1440, 924)}
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--mute-audio",
          "--disable-background-networking", "--disable-component-update", "--disable-sync",
          "--disable-dev-shm-usage", "--no-proxy-server",

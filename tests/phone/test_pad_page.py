@@ -82,7 +82,7 @@ def test_the_plane_plays_b_against_p(phone, daemon, cleanup):
     assert p == pytest.approx((8.5, 71, 589), rel=0.1)
 
 
-def test_a_slider_changes_the_sound_and_is_saved(phone, daemon, listen):
+def test_a_slider_changes_the_sound_and_is_saved(browser, daemon, listen):
     def pitch_hz():
         hits = daemon.status()["hits"]
         start = listener.frames()
@@ -91,6 +91,7 @@ def test_a_slider_changes_the_sound_and_is_saved(phone, daemon, listen):
         return centroid_hz(listener.sound_once_silent()[start:, 0], 48000)
     listener = listen(daemon)
     daemon.ask("/sound/set kick /drum/hit 100 sweep 0")
+    phone = browser.open(daemon)
     phone.show("sound")
     slider = "#params [aria-label=freq]"
     phone.wait_for(slider + "[aria-valuetext='100 Hz']")
