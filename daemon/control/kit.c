@@ -86,6 +86,19 @@ static void skip_unknown(const Stack *stack, const char *name, Report *report)
     report_warn(report, "skipped unknown parameter \"%s\"%s", name, nearest_hint(&nearest));
 }
 
+/* A skin and a bell both have a `shape`, with other words for it. A word goes to the layers that
+ * know it best: 2 as one of their own, 1 as perhaps a name of the user's, 0 not at all. */
+static int familiarity(const Command *layer, const char *name, const Arg *value)
+{
+    const Param *param = spec_find_param(layer->spec, name);
+    if (!param || !param->choices)
+        return param ? 2 : -1;
+    Command trial = *layer;
+    if (!command_set(&trial, param, value, &(Report){0}))
+        return 0;
+    return trial.word[param->key] ? 1 : 2;
+}
+
 bool stack_set(Stack *stack, const char *name, const Arg *value, Report *report)
 {
     Command *first = first_with(stack, name);
@@ -98,10 +111,14 @@ bool stack_set(Stack *stack, const char *name, const Arg *value, Report *report)
     }
     if (!first)
         skip_unknown(stack, name, report);
-    for (Command *layer = first; first && layer < stack->layers + stack->count; layer++) {
-        const Param *param = spec_find_param(layer->spec, name);
-        if (!param)
+    int best = 0;
+    for (size_t i = 0; i < stack->count; i++)
+        if (familiarity(&stack->layers[i], name, value) > best)
+            best = familiarity(&stack->layers[i], name, value);
+    for (Command *layer = stack->layers; layer < stack->layers + stack->count; layer++) {
+        if (familiarity(layer, name, value) < best)
             continue;
+        const Param *param = spec_find_param(layer->spec, name);
         const float own = layer->number[param->key];
         if (!command_set(layer, param, value, report))
             return false;

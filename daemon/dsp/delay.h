@@ -36,9 +36,7 @@ static inline float *delay_init(Delay *delay, float *memory, int length)
 static inline float *delay_advance(Delay *delay, const float **oldest)
 {
     if (delay->next == delay->size) {
-        /* In pieces, since the two overlap in the shortest ring. */
-        for (int i = -DELAY_MIRROR; i < 0; i += MAX_LANES)
-            memcpy(delay->ring + i, delay->ring + delay->size + i, ALIGNMENT);
+        memmove(delay->ring - DELAY_MIRROR, delay->ring + delay->size - DELAY_MIRROR, DELAY_MIRROR * sizeof(float));
         delay->next = 0;
     }
     const int start = delay->next - delay->length;

@@ -45,7 +45,7 @@ void noise_init(Noise *noise, Color color, uint32_t counter, double rate_hz)
     if (color != COLOR_WHITE)
         noise->filter = filters[color];
     stream_init(&noise->stream, noise->step <= SINC_MAX_STEP ? STREAM_SINC_UP : STREAM_SINC_DOWN,
-                noise->memory);
+                noise->memory, STREAM_DOWN_FLOATS, 0);
 }
 
 static void generate(void *context, const Kernels *kernels, float *out)

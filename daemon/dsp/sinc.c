@@ -3,6 +3,7 @@
 #include <math.h>
 
 float sinc_terms[SINC_TERMS][SINC_TAPS];
+ALIGNED float sinc_vectors[SINC_TAPS / 2][SINC_TERMS][MAX_LANES];
 float step_terms[EDGE_TERMS];
 float corner_terms[EDGE_TERMS];
 
@@ -52,8 +53,11 @@ static void fit_resampler(void)
                     powers[d] +=
                         value * node_share(node, degree, SINC_TERMS) * chebyshev[degree][d];
         }
-        for (int d = 0; d < SINC_TERMS; d++)
+        for (int d = 0; d < SINC_TERMS; d++) {
             sinc_terms[d][tap] = (float)ldexp(powers[d], d);
+            for (int lane = 0; lane < MAX_LANES && tap < SINC_TAPS / 2; lane++)
+                sinc_vectors[tap][d][lane] = sinc_terms[d][tap];
+        }
     }
 }
 

@@ -2,11 +2,16 @@
  * They are computed before main begins, and constant from then on. */
 #pragma once
 
+#include "daemon/dsp/block.h"
+
 enum { SINC_TAPS = 16, SINC_TERMS = 6 };
 
 /* The resampler's filter: flat to 0.35 of the lower rate, and 75 dB down from 0.65. For a point
  * m samples past the middle of the taps, tap j weighs the sum of sinc_terms[d][j] * m^d. */
 extern float sinc_terms[SINC_TERMS][SINC_TAPS];
+
+/* The first half of the taps again, each filling a vector. */
+extern float sinc_vectors[SINC_TAPS / 2][SINC_TERMS][MAX_LANES];
 
 enum { EDGE_FRAMES = 6, EDGE_TERMS = 14 };
 

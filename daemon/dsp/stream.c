@@ -8,17 +8,23 @@ static Position to_position(double samples)
     return (Position)(int64_t)(samples * 0x1p32);
 }
 
-int stream_floats(StreamKind kind, double max_step)
+/* Readers touch a little more than they use. */
+enum { MARGIN = MAX_LANES };
+
+int stream_floats(StreamKind kind, double max_step, int history)
 {
     if (kind == STREAM_SINC_DOWN)
         return STREAM_DOWN_FLOATS;
-    return round_up((int)(BLOCK * max_step) + BLOCK + SINC_TAPS + 3 * MAX_LANES, MAX_LANES);
+    /* With as much again as the history to spare, moving that down costs no more than writing it did. */
+    const int span = (int)(BLOCK * max_step) + SINC_TAPS + MAX_LANES;
+    return round_up((span > history ? span : history) + history, MAX_LANES) + BLOCK + MAX_LANES + MARGIN;
 }
 
-void stream_init(Stream *stream, StreamKind kind, float *memory)
+float *stream_init(Stream *stream, StreamKind kind, float *memory, int floats, int history)
 {
-    *stream = (Stream){.kind = kind};
+    *stream = (Stream){kind, round_up(history, MAX_LANES), floats - MARGIN, .history = history};
     stream->samples = memory;
+    return memory + stream->filled - history;
 }
 
 void stream_start(Stream *stream, int frames, double step)
@@ -28,10 +34,14 @@ void stream_start(Stream *stream, int frames, double step)
         stream->position = BLOCK;
         return;
     }
-    /* The zeros that the memory came with stand for the time before the source. */
+    /* What the memory came with stands for the time before the source. */
     const Position early = (Position)frames * to_position(step);
     const int lead = stream->kind == STREAM_CUBIC ? 1 : SINC_TAPS - 1;
-    stream->filled = round_up((int)(early >> 32) + 1 + lead, MAX_LANES);
+    const int first = round_up((int)(early >> 32) + 1 + lead, MAX_LANES);
+    if (first > stream->filled) {
+        memmove(stream->samples + first - stream->filled, stream->samples, (size_t)stream->filled * sizeof(float));
+        stream->filled = first;
+    }
     stream->position = ((Position)(stream->filled - lead) << 32) - early;
 }
 
@@ -80,6 +90,17 @@ static void read_down(Stream *stream, const Kernels *kernels, float *out, double
     }
 }
 
+/* Moves down what is still to be read, and the history. */
+static void make_room(Stream *stream)
+{
+    const int reached = (int)(stream->position >> 32);
+    const int oldest = stream->filled - stream->history;
+    const int used = (reached < oldest ? reached : oldest) & -MAX_LANES;
+    stream->filled -= used;
+    stream->position -= (Position)used << 32;
+    memmove(stream->samples, stream->samples + used, (size_t)stream->filled * sizeof(float));
+}
+
 void stream_read(Stream *stream, const Kernels *kernels, float *out, double step, Source *source,
                  void *context)
 {
@@ -89,18 +110,12 @@ void stream_read(Stream *stream, const Kernels *kernels, float *out, double step
     }
     const bool is_cubic = stream->kind == STREAM_CUBIC;
     const Position stride = to_position(step);
-    const int needed =
-        (int)((stream->position + BLOCK * stride) >> 32) + (is_cubic ? 5 : SINC_TAPS);
-    if (needed > stream->filled) {
-        const int reached = (int)(stream->position >> 32);
-        const int used = (reached < stream->filled ? reached : stream->filled) & -MAX_LANES;
-        for (int i = used; used && i < stream->filled; i += MAX_LANES)
-            memcpy(stream->samples + i - used, stream->samples + i, ALIGNMENT);
-        stream->position -= (Position)used << 32;
-        for (stream->filled -= used; stream->filled < needed - used; stream->filled += BLOCK)
-            source(context, kernels, stream->samples + stream->filled);
+    const Position reach = (BLOCK - 1) * stride + ((Position)(is_cubic ? 4 : SINC_TAPS) << 32);
+    for (; (int)((stream->position + reach) >> 32) > stream->filled; stream->filled += BLOCK) {
+        if (stream->filled + BLOCK > stream->capacity)
+            make_room(stream);
+        source(context, kernels, stream->samples + stream->filled);
     }
-    (is_cubic ? kernels->read_cubic : kernels->read_sinc)(out, stream->samples, stream->position,
-                                                          stride);
+    (is_cubic ? kernels->read_cubic : kernels->read_sinc)(out, stream->samples, stream->position, stride);
     stream->position += BLOCK * stride;
 }

@@ -14,12 +14,13 @@ typedef enum {
     STREAM_SINC_DOWN,
 } StreamKind;
 
-/* Writes the source's next block. */
+/* Writes the source's next block. The stream's `history` of earlier samples lies before `out`, so a
+ * loop needs no other memory. */
 typedef void Source(void *context, const Kernels *kernels, float *out);
 
 typedef struct {
     StreamKind kind;
-    int filled;
+    int filled, capacity, history;
     Position position;
     float *samples;
     double next_frame; /* STREAM_SINC_DOWN: where the next sample falls, from the block's start */
@@ -28,10 +29,11 @@ typedef struct {
 /* A block of the source, then a row of moments for each term. */
 enum { STREAM_ROW = SINC_TAPS + BLOCK, STREAM_DOWN_FLOATS = BLOCK + SINC_TERMS * STREAM_ROW };
 
-int stream_floats(StreamKind kind, double max_step);
+/* A STREAM_SINC_DOWN has no history. */
+int stream_floats(StreamKind kind, double max_step, int history);
 
-/* `memory` is aligned, zeroed, and stream_floats long. */
-void stream_init(Stream *stream, StreamKind kind, float *memory);
+/* `memory` is aligned, zeroed, and `floats` long. Returns the history, for the caller to fill. */
+float *stream_init(Stream *stream, StreamKind kind, float *memory, int floats, int history);
 
 /* Before the first read: the source begins this many frames into the block. */
 void stream_start(Stream *stream, int frames, double step);

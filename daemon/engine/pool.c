@@ -155,6 +155,11 @@ void pool_render(Pool *pool, const Kernels *kernels, Mixer *mixer)
     for (int first = 0; first < count; first += MIX_BATCH) {
         const int end = first + MIX_BATCH < count ? first + MIX_BATCH : count;
         for (int i = first; i < end; i++) {
+            /* Hundreds of voices do not fit the nearest cache. */
+            if (i + 2 < count) {
+                __builtin_prefetch(&pool->voices[i + 2]->render);
+                __builtin_prefetch(pool->voices[i + 2] + 1);
+            }
             if (render_voice(pool, i, kernels, mixer, scratch[i - first])) {
                 pool->quietness[i] = ENDED;
                 first_ended = first_ended < i ? first_ended : i;

@@ -48,7 +48,7 @@ static void await_sync(Server *server, const Command *command, int64_t frame, Re
     else
         server->syncs[server->sync_count++] = (Sync){
             *server->inbox.sender, number == floor(number) ? arg_int(number) : arg_float(number),
-            frame, clock_now_ns() + 3 * SECOND};
+            frame, clock_now_ns() + 3 * SECOND, false};
 }
 
 void requests_answer_syncs(Server *server, int64_t now_ns)
@@ -57,9 +57,13 @@ void requests_answer_syncs(Server *server, int64_t now_ns)
     const bool owes_answers =
         saver_is_busy(&server->saver) || recorder_status(server->recorder).owes_news;
     int kept = 0;
-    for (const Sync *sync = server->syncs; sync < server->syncs + server->sync_count; sync++) {
+    for (Sync *sync = server->syncs; sync < server->syncs + server->sync_count; sync++) {
+        /* What came before it may have missed its frame, but by now it has been handed over. */
+        if (!sync->is_placed && server->stage.is_running && sync->frame < stage_next_frame(&server->stage))
+            sync->frame = stage_next_frame(&server->stage);
+        sync->is_placed = true;
         const bool is_played =
-            !server->stage.is_running || server->stage.heard_frame > sync->frame + BLOCK;
+            !server->stage.is_running || server->stage.heard_frame > sync->frame;
         if (now_ns > sync->deadline_ns || (is_played && !owes_answers))
             audience_reply(&server->audience, &sync->peer, &MESSAGE("/synced", sync->number));
         else

@@ -12,6 +12,7 @@ typedef struct {
     Arg number;
     int64_t frame;
     int64_t deadline_ns;
+    bool is_placed;
 } Sync;
 
 typedef struct {

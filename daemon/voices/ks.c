@@ -39,13 +39,14 @@ Voice *ks_create(const Hit *hit)
     const double loop_rate_hz = hit_number(hit, KEY_RATE);
     const double step = loop_rate_hz / hit->rate_hz;
     const StreamKind kind = step <= 1 ? STREAM_SINC_UP : STREAM_SINC_DOWN;
-    const int floats = stream_floats(kind, step) + delay_floats(length);
+    const int stream_size = stream_floats(kind, step, 0);
+    const int floats = stream_size + delay_floats(length);
     Ks *ks = voice_allocate(hit, sizeof(Ks) + (size_t)floats * sizeof(float), render);
     if (!ks)
         return NULL;
     ks->step = step;
-    stream_init(&ks->stream, kind, ks->memory + delay_floats(length));
-    loop_fill(delay_init(&ks->delay, ks->memory, length), length, hit,
+    stream_init(&ks->stream, kind, ks->memory, stream_size, 0);
+    loop_fill(delay_init(&ks->delay, ks->memory + stream_size, length), length, hit,
               (int)hit_number(hit, KEY_WAVETABLE));
     ks->chance = loop_chance(hit, hit_number(hit, KEY_B), hit_number(hit, KEY_STRETCH), true);
     /* Halved, since band-limited noise peaks at twice its samples. */

@@ -15,30 +15,36 @@ typedef struct {
     float taps[DELAY_MAX_TAPS];
 } Smoothing;
 
+/* The methods that draw lots can drift, so their loop is heard through an offset blocker. The others
+ * run in the stream itself. */
+typedef struct {
+    Delay delay;
+    Chance chance;
+    Filter offset_blocker;
+} Lottery;
+
 typedef struct {
     Voice voice;
     Stream stream;
     double step;
     float vibrato_octaves, vibrato_speed;
-    Delay delay;
+    Lottery *lottery;
     Smoothing smoothing;
-    Chance chance;
-    Filter *offset_blocker;
     ALIGNED float memory[];
 } Pluck;
 
 static void run_loop(void *context, const Kernels *kernels, float *out)
 {
     Pluck *pluck = context;
-    const float *oldest = NULL;
-    float *newest = delay_advance(&pluck->delay, &oldest);
-    if (pluck->smoothing.tap_count) {
-        kernels->convolve(newest, oldest, pluck->smoothing.taps, pluck->smoothing.tap_count, BLOCK);
-        memcpy(out, newest, BLOCK * sizeof(float));
-    } else {
-        kernels->gamble(newest, oldest + 1, oldest, &pluck->chance);
-        kernels->filter(out, newest, pluck->offset_blocker, BLOCK);
+    Lottery *lottery = pluck->lottery;
+    if (!lottery) {
+        kernels->convolve(out, out - pluck->stream.history, pluck->smoothing.taps, pluck->smoothing.tap_count, BLOCK);
+        return;
     }
+    const float *oldest = NULL;
+    float *newest = delay_advance(&lottery->delay, &oldest);
+    kernels->gamble(newest, oldest + 1, oldest, &lottery->chance);
+    kernels->filter(out, newest, &lottery->offset_blocker, BLOCK);
 }
 
 static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
@@ -123,12 +129,12 @@ static bool limit_band(float *cycle, int length, double cutoff_cycles)
     return true;
 }
 
-static bool fill_past(Pluck *pluck, const Hit *hit, float *past, int table_length, bool is_drum)
+static bool fill_past(Pluck *pluck, const Hit *hit, float *past, int length, int table_length, bool is_drum)
 {
     int choice = is_drum ? TABLE_CONSTANT : TABLE_RANDOM;
     if (hit->command->given[KEY_WAVETABLE])
         choice = (int)hit_number(hit, KEY_WAVETABLE);
-    const int overlap = pluck->delay.length - table_length;
+    const int overlap = length - table_length;
     loop_fill(past + overlap, table_length, hit, choice);
     const double loop_rate_hz = table_length * hit_number(hit, KEY_FREQ);
     if (!is_drum && loop_rate_hz > 55000 &&
@@ -136,7 +142,7 @@ static bool fill_past(Pluck *pluck, const Hit *hit, float *past, int table_lengt
         return false;
     memcpy(past, past + table_length, (size_t)overlap * sizeof(float));
     if (pluck->smoothing.tap_count)
-        loop_remove_offset(past, pluck->delay.length, pluck->smoothing.taps,
+        loop_remove_offset(past, length, pluck->smoothing.taps,
                            pluck->smoothing.tap_count, 0);
     return true;
 }
@@ -163,9 +169,10 @@ Voice *pluck_create(const Hit *hit)
     const StreamKind kind = is_drum && step > 1.25 && !may_bend ? STREAM_SINC_DOWN : STREAM_CUBIC;
     const double vibrato_octaves = hit_number(hit, KEY_VIBRATO) / 12;
     const double highest_hz = may_bend ? spec_param(hit->command->spec, KEY_FREQ)->max : hz;
-    const int stream_size = stream_floats(kind, step * highest_hz / hz * exp2(vibrato_octaves));
-    const size_t bytes = (size_t)(stream_size + delay_floats(length)) * sizeof(float) +
-                         (smoothing.tap_count ? 0 : sizeof(Filter));
+    const int history = smoothing.tap_count ? length : 0;
+    const int stream_size = stream_floats(kind, step * highest_hz / hz * exp2(vibrato_octaves), history);
+    const size_t bytes = (size_t)(stream_size + (history ? 0 : delay_floats(length))) * sizeof(float) +
+                         (history ? 0 : sizeof(Lottery));
     Pluck *pluck = voice_allocate(hit, sizeof(Pluck) + bytes, render);
     if (!pluck)
         return NULL;
@@ -176,15 +183,14 @@ Voice *pluck_create(const Hit *hit)
     pluck->smoothing = smoothing;
     pluck->voice.window_frames = hit->rate_hz / hz;
     voice_allow_bends(&pluck->voice, hit);
-    stream_init(&pluck->stream, kind, pluck->memory);
-    if (!smoothing.tap_count) {
-        pluck->chance = loop_chance(hit, rough, stretch, false);
-        pluck->offset_blocker = (Filter *)(pluck->memory + stream_size + delay_floats(length));
-        filter_design_offset_blocker(pluck->offset_blocker, step * hit->rate_hz,
-                                     is_drum ? 0.75 : 1);
+    float *past = stream_init(&pluck->stream, kind, pluck->memory, stream_size, history);
+    if (!history) {
+        Lottery *lottery = pluck->lottery = (Lottery *)(pluck->memory + stream_size);
+        lottery->chance = loop_chance(hit, rough, stretch, false);
+        filter_design_offset_blocker(&lottery->offset_blocker, step * hit->rate_hz, is_drum ? 0.75 : 1);
+        past = delay_init(&lottery->delay, (float *)(lottery + 1), length);
     }
-    float *past = delay_init(&pluck->delay, pluck->memory + stream_size, length);
-    if (fill_past(pluck, hit, past, table_length, is_drum))
+    if (fill_past(pluck, hit, past, length, table_length, is_drum))
         return &pluck->voice;
     free(pluck);
     return NULL;

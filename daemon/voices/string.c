@@ -9,28 +9,29 @@
 typedef struct {
     Voice voice;
     Delay delay;
-    int tap_count;
-    int early_frames;
     Filter *stiffness; /* or NULL */
-    Stream *stream;    /* only if it has an id, and so may be bent */
-    int stride;        /* frames that a stiff loop can compute at once */
+    int early_frames;
+    int tap_count;
     float taps[DELAY_MAX_TAPS];
+    int stride;    /* frames that a stiff loop can compute at once */
+    Stream stream; /* in place of the delay, if it has an id and so may be bent */
     ALIGNED float memory[];
 } String;
 
-static const float *run_loop(String *string, const Kernels *kernels)
+static void run_stiff_loop(String *string, const Kernels *kernels, float *newest, const float *oldest)
 {
-    const float *oldest = NULL;
-    float *newest = delay_advance(&string->delay, &oldest);
-    if (!string->stiffness) {
-        kernels->convolve(newest, oldest, string->taps, string->tap_count, BLOCK);
-        return newest;
-    }
     for (int n = 0; n < BLOCK; n += string->stride) {
         kernels->convolve(newest + n, oldest + n, string->taps, string->tap_count, string->stride);
         kernels->filter(newest + n, newest + n, string->stiffness, string->stride);
     }
-    return newest;
+}
+
+static inline void run_loop(String *string, const Kernels *kernels, float *newest, const float *oldest)
+{
+    if (string->stiffness)
+        run_stiff_loop(string, kernels, newest, oldest);
+    else
+        kernels->convolve(newest, oldest, string->taps, string->tap_count, BLOCK);
 }
 
 // NOLINTNEXTLINE(readability-non-const-parameter): it is a Render
@@ -40,12 +41,15 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
     String *string = (String *)voice;
     if (voice->age < 0)
         string->early_frames = voice_early_frames(voice);
-    return run_loop(string, kernels) - string->early_frames;
+    const float *oldest = NULL;
+    float *newest = delay_advance(&string->delay, &oldest);
+    run_loop(string, kernels, newest, oldest);
+    return newest - string->early_frames;
 }
 
-static void copy_loop(void *context, const Kernels *kernels, float *out)
+static void run_in_stream(void *string, const Kernels *kernels, float *out)
 {
-    memcpy(out, run_loop(context, kernels), BLOCK * sizeof(float));
+    run_loop(string, kernels, out, out - ((String *)string)->stream.history);
 }
 
 /* A bend reads the loop faster or slower: changing its length would click. */
@@ -53,8 +57,8 @@ static const float *render_bendable(Voice *voice, const Kernels *kernels, float 
 {
     String *string = (String *)voice;
     if (voice->age <= 0)
-        stream_start(string->stream, voice_early_frames(voice), voice_pitch(voice));
-    stream_read(string->stream, kernels, scratch, voice_pitch(voice), copy_loop, string);
+        stream_start(&string->stream, voice_early_frames(voice), voice_pitch(voice));
+    stream_read(&string->stream, kernels, scratch, voice_pitch(voice), run_in_stream, string);
     return scratch;
 }
 
@@ -121,9 +125,8 @@ static double fill_stiffness(String *string, const Kernels *kernels, float *wave
     return in_transit;
 }
 
-static bool excite(String *string, const Hit *hit, const StringModel *model, float *past)
+static bool excite(String *string, const Hit *hit, const StringModel *model, float *past, int length)
 {
-    const int length = string->delay.length;
     const int count = round_up(
         string->stiffness ? (int)(1.5 * model->period_frames) + DELAY_MAX_TAPS : length, BLOCK);
     float *wave = calloc((size_t)count, sizeof(float));
@@ -161,13 +164,9 @@ Voice *string_create(const Hit *hit)
     const bool may_bend = hit_number(hit, KEY_ID) > 0;
     const double max_step =
         spec_param(hit->command->spec, KEY_FREQ)->max / hit_number(hit, KEY_FREQ);
-    const int floats =
-        delay_floats(loop.length) + (may_bend ? stream_floats(STREAM_CUBIC, max_step) : 0);
-    const size_t filter_bytes = loop.stiffness.count ? sizeof(Filter) : 0;
-    const size_t bytes =
-        (size_t)floats * sizeof(float) + filter_bytes + (may_bend ? sizeof(Stream) : 0);
-    String *string =
-        voice_allocate(hit, sizeof(String) + bytes, may_bend ? render_bendable : render);
+    const int floats = may_bend ? stream_floats(STREAM_CUBIC, max_step, loop.length) : delay_floats(loop.length);
+    const size_t bytes = (size_t)floats * sizeof(float) + (loop.stiffness.count ? sizeof(Filter) : 0);
+    String *string = voice_allocate(hit, sizeof(String) + bytes, may_bend ? render_bendable : render);
     if (!string)
         return NULL;
 
@@ -180,12 +179,11 @@ Voice *string_create(const Hit *hit)
         for (string->stride = BLOCK; string->stride > loop.length - loop.tap_count + 1;)
             string->stride /= 2;
     }
-    if (may_bend) {
-        string->stream = (Stream *)((char *)(string->memory + floats) + filter_bytes);
-        stream_init(string->stream, STREAM_CUBIC, string->memory + delay_floats(loop.length));
+    if (may_bend)
         voice_allow_bends(&string->voice, hit);
-    }
-    if (excite(string, hit, &model, delay_init(&string->delay, string->memory, loop.length)))
+    float *past = may_bend ? stream_init(&string->stream, STREAM_CUBIC, string->memory, floats, loop.length)
+                           : delay_init(&string->delay, string->memory, loop.length);
+    if (excite(string, hit, &model, past, loop.length))
         return &string->voice;
     free(string);
     return NULL;

@@ -40,16 +40,6 @@ typedef struct {
 } Fader;
 
 struct Voice {
-    /* What every block reads comes first, in one cache line. */
-    ALIGNED Render *render;
-    double age;       /* frames, at the start of the block */
-    int plain_blocks; /* for so many blocks, `fader` is all there is to do */
-    int bus;
-    Fader fader;
-    float send;
-    bool is_stereo;
-    bool is_bent; /* `octaves` has been moved */
-
     Ramp gains[GAINS];
     Ramp pan;
     float pan_gains[2];
@@ -71,6 +61,16 @@ struct Voice {
     bool is_leaving; /* in a fade too quick to be worth stealing */
     size_t bytes;
     void *owner;
+
+    /* What every block reads comes last, in one cache line next to the instrument's own. */
+    ALIGNED Render *render;
+    double age;       /* frames, at the start of the block */
+    int plain_blocks; /* for so many blocks, `fader` is all there is to do */
+    int bus;
+    Fader fader;
+    float send;
+    bool is_stereo;
+    bool is_bent; /* `octaves` has been moved */
 };
 
 /* ---- Control thread ---- */

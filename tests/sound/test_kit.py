@@ -84,6 +84,12 @@ def test_a_sound_is_looked_up_at_its_time():
     assert levels(f"0.05 /kit/x\n0 /sound/set x {TONE} freq 300\n0.06 /sound/set x {TONE} freq 400", 300, 400) == [0.5, 0]
 
 
+def test_a_choice_goes_to_the_layers_that_know_it():
+    sound = "/sound/set x /membrane/hit {}\n/sound/add x /bell/hit {}\n/kit/x {}"
+    np.testing.assert_array_equal(render(sound.format("", "", "shape timpani shape bar")),
+                                  render(sound.format("shape timpani", "shape bar", "")))
+
+
 def test_a_loop_is_tuned_through_its_rate():
     assert abs(cents(peak_near(mono("/kit/ks_string note 57"), 48000, 220)[0], 220)) < 1
 

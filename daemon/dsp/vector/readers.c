@@ -61,10 +61,25 @@ static void read_scattered(float *out, const float *in, Position position, Posit
     }
 }
 
+/* When no frame of the block slips by a sample, the loads need no choosing at all. */
+static void read_abreast(float *out, const float *in, Position position, Position step)
+{
+    const float start = to_samples((uint32_t)position);
+    const float drift = to_samples(step - ONE_SAMPLE);
+    in += position >> 32;
+    UNROLLED
+    for (int n = 0; n < BLOCK; n += LANES) {
+        const Vec x[4] = {load(in + n), load(in + n + 1), load(in + n + 2), load(in + n + 3)};
+        store(out + n, cubic(x, start + frames_from(n) * drift));
+    }
+}
+
 void KERNEL(read_cubic)(float *out, const float *in, Position position, Position step)
 {
     const Position reach = ONE_SAMPLE / (LANES - 1);
-    if (step > ONE_SAMPLE - reach && step < ONE_SAMPLE + reach)
+    if ((position + (BLOCK - 1) * (step - ONE_SAMPLE)) >> 32 == position >> 32)
+        read_abreast(out, in, position, step);
+    else if (step > ONE_SAMPLE - reach && step < ONE_SAMPLE + reach)
         read_in_step(out, in, position, step);
     else
         read_scattered(out, in, position, step);
@@ -75,6 +90,7 @@ void KERNEL(read_cubic)(float *out, const float *in, Position position, Position
 INLINE void fit_spans(float terms[][BLOCK + MAX_LANES], const float *in, int span_count)
 {
     for (int span = 0; span < span_count; span += LANES) {
+        __asm__("" ::: "memory"); /* or the compiler first copies all the taps to the stack */
         Vec sums[SINC_TERMS] = {0};
         UNROLLED
         for (int j = 0; j < SINC_TAPS / 2; j++) {
@@ -82,7 +98,7 @@ INLINE void fit_spans(float terms[][BLOCK + MAX_LANES], const float *in, int spa
             const Vec late = load(in + span + SINC_TAPS - 1 - j);
             UNROLLED
             for (int d = 0; d < SINC_TERMS; d++)
-                sums[d] += sinc_terms[d][j] * (d % 2 ? early - late : early + late);
+                sums[d] += load(sinc_vectors[j][d]) * (d % 2 ? early - late : early + late);
         }
         UNROLLED
         for (int d = 0; d < SINC_TERMS; d++)
@@ -103,19 +119,18 @@ void KERNEL(read_sinc)(float *out, const float *in, Position position, Position 
     const int64_t stride = (int64_t)(frames_per_span * 0x1p32);
     int64_t boundary = (int64_t)((0x1p32 - (double)(int64_t)fraction) * frames_per_span);
     const Vec steps = splat(to_samples(step));
-    Vec first_offsets = frames_from(0) * steps + (to_samples(fraction) - 0.5f);
+    const int vectors_per_span = ((int)frames_per_span + LANES) / LANES;
+    Vec start = splat(to_samples(fraction) - 0.5f);
     int n = 0;
-    for (int span = 0; span < span_count; span++, boundary += stride, first_offsets -= 1) {
-        const int end = span + 1 < span_count ? (int)(boundary >> 32) + 1 : BLOCK;
-        do {
-            const Vec m = first_offsets + steps * (float)n;
-            Vec value = splat(terms[SINC_TERMS - 1][span]);
-            UNROLLED
-            for (int d = SINC_TERMS - 2; d >= 0; d--)
-                value = value * m + terms[d][span];
-            store(out + n, value);
-            n += LANES;
-        } while (n < end);
-        n = end;
+    for (int span = 0; span < span_count; span++, start -= 1) {
+        for (int v = 0; v < vectors_per_span && n < BLOCK; v++, n += LANES) {
+            const Vec m = start + steps * frames_from(n);
+            const Vec m2 = m * m;
+            const Vec high = terms[4][span] + terms[5][span] * m;
+            const Vec middle = terms[2][span] + terms[3][span] * m;
+            store(out + n, (high * m2 + middle) * m2 + (terms[0][span] + terms[1][span] * m));
+        }
+        n = (int)(boundary >> 32) + 1;
+        boundary += stride;
     }
 }

@@ -53,12 +53,12 @@ INLINE Vec splat(float value)
     return value - (Vec){0};
 }
 
-/* n, n + 1, n + 2, … for n within a block. */
+/* n, n + 1, n + 2, … for n up to BLOCK. */
 INLINE Vec frames_from(int n)
 {
 #define EIGHT(n) (n), (n) + 1, (n) + 2, (n) + 3, (n) + 4, (n) + 5, (n) + 6, (n) + 7
-    static const ALIGNED float frames[BLOCK] = {EIGHT(0),  EIGHT(8),  EIGHT(16), EIGHT(24),
-                                                EIGHT(32), EIGHT(40), EIGHT(48), EIGHT(56)};
+    static const ALIGNED float frames[BLOCK + MAX_LANES] = {EIGHT(0), EIGHT(8), EIGHT(16), EIGHT(24),
+                                                EIGHT(32), EIGHT(40), EIGHT(48), EIGHT(56), EIGHT(64), EIGHT(72)};
 #undef EIGHT
     return load(frames + n);
 }

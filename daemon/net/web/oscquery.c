@@ -159,18 +159,6 @@ static void add_command(json_t *root, const Spec *spec, const Snapshot *snapshot
         set_value(node, json_integer(snapshot->is_recording));
 }
 
-/* A skin and a bell both have a `shape`, but no word suits both, so such a sound's cannot be set.
- */
-static bool is_disputed(const Stack *stack, const Param *param)
-{
-    for (size_t i = 0; param->choices && i < stack->count; i++) {
-        const Param *other = spec_find_param(stack->layers[i].spec, param->name);
-        if (other && other->choices && strcmp(other->choices[0], param->choices[0]) != 0)
-            return true;
-    }
-    return false;
-}
-
 static void add_sound(json_t *kit, const Definition *sound)
 {
     json_t *node = child_of(kit, sound->name);
@@ -183,7 +171,7 @@ static void add_sound(json_t *kit, const Definition *sound)
             const Param *param = &layer->spec->params[i];
             const Key key = param->key;
             if (key == KEY_NOTE || key == KEY_ID || key == KEY_LAYER ||
-                is_disputed(&stack, param) || existing_child_of(node, param->name))
+                existing_child_of(node, param->name))
                 continue;
             json_t *leaf = child_of(node, param->name);
             describe_args(leaf, param, 1, param->help);
