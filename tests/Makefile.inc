@@ -6,7 +6,8 @@ fuzzers = tests/fuzz/framing tests/fuzz/midi tests/fuzz/packet tests/fuzz/patter
 
 # make check runs the unit tests, which need only cmocka. scripts/test runs the rest too.
 TESTS = $(unit_tests)
-check_PROGRAMS = $(unit_tests) $(preloads) tests/tools/flood tests/tools/listen
+check_PROGRAMS = $(unit_tests) $(preloads) tests/bench/blocks tests/tools/flood \
+    tests/tools/listen
 EXTRA_PROGRAMS = $(fuzzers)
 CLEANFILES += $(EXTRA_PROGRAMS)
 LDADD = libserver.a $(sound_ldadd) $(CMOCKA_LIBS)
@@ -34,13 +35,18 @@ tests_fuzz_pattern_LDFLAGS = -fsanitize=fuzzer
 tests_fuzz_score_LDFLAGS = -fsanitize=fuzzer
 tests_fuzz_sound_LDFLAGS = -fsanitize=fuzzer
 
-.PHONY: test-programs fuzzers
+.PHONY: test-programs fuzzers bench
 test-programs: all
 	$(MAKE) $(AM_MAKEFLAGS) $(check_LIBRARIES) $(check_PROGRAMS)
 
 # For a build with clang and CFLAGS=-fsanitize=fuzzer-no-link.
 fuzzers: test-programs
 	$(MAKE) $(AM_MAKEFLAGS) $(fuzzers)
+
+# PARTS chooses among peers, kernels, scale, blocks and live.
+bench: all
+	$(MAKE) $(AM_MAKEFLAGS) tests/bench/blocks tests/tools/flood
+	RIMSHOT_BUILD=$(abs_builddir) $(srcdir)/scripts/bench $(PARTS)
 
 # All of tests/ is shipped, less what Python leaves there.
 EXTRA_DIST += tests setup.cfg

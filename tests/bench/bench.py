@@ -1,12 +1,14 @@
 """Prints ns per voice-frame for Rimshot and its peers, measured in one run. Run it on a quiet machine.
 
-Usage: bench.py [peers | kernels | scale]...
+Usage: bench.py [peers | kernels | scale | blocks | live]...
 """
 import os
 import random
 import subprocess
 import sys
 import tempfile
+import time
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +16,9 @@ import soundfile
 
 import peers
 from peers import AMP, Command, Voices
+from support.osc import bundle, line
+from support.rig import BUILD, Daemon, Jack, flood
 
-BUILD = Path(os.environ.get("RIMSHOT_BUILD", Path(__file__).resolve().parents[2] / "build"))
 RATIOS = [1 + 0.73 * k + 0.011 * k * k for k in range(16)]
 SHAPE = "/shape/set sixteen " + " ".join(f"{ratio} 1 1" for ratio in RATIOS)
 ROUNDS = 5
@@ -94,7 +97,7 @@ def compare_with_peers(folder: Path) -> None:
         "drum": {"scsynth SinOsc, Line": peers.scsynth_drum(folder, voices)},
         "bell": {"scsynth Klank": peers.scsynth_klank(folder, voices, RATIOS)},
     }
-    print("| voice | Rimshot | peers | ratio to the fastest |\n|---|---|---|---|")
+    print("| ns per voice-frame | Rimshot | peers | ratio to the fastest |\n|---|---|---|---|")
     for name, commands in rivals.items():
         check_still_sounding(folder, voices, HITS[name], seconds)
         own, *others = costs_ns([rimshot(folder, voices, HITS[name]), *commands.values()], len(voices), seconds)
@@ -104,7 +107,7 @@ def compare_with_peers(folder: Path) -> None:
 
 def compare_kernels(folder: Path) -> None:
     kernels = subprocess.run([BUILD / "rimshotd", "--kernel", "list"], capture_output=True, text=True).stdout.split()
-    print(f"| voice | {' | '.join(kernels)} |\n|---|{'---|' * len(kernels)}")
+    print(f"| ns per voice-frame | {' | '.join(kernels)} |\n|---|{'---|' * len(kernels)}")
     # There is only ever one storm, and one room.
     rows = [*((name, hit, 512, 0.5) for name, hit in HITS.items()), ("storm, with the mixer", "/storm/start", 1, 60),
             ("room, with the mixer", "/drum/hit {hz} hold 600 reverb 1", 1, 60), ("mixer alone", "/drum/hit {hz} hold 600", 1, 60)]
@@ -115,17 +118,50 @@ def compare_kernels(folder: Path) -> None:
 
 
 def compare_scales(folder: Path) -> None:
-    print("| voice | 512 voices | 5120 voices |\n|---|---|---|")
+    print("| ns per voice-frame | 512 voices | 5120 voices |\n|---|---|---|")
     for name in list(HITS)[:5]:
         few, many = (costs_ns([rimshot(folder, make_voices(count), HITS[name] + " amp 0.0002")], count, 2)[0]
                      for count in (512, 5120))
         print(f"| {name} | {few:.2f} | {many:.2f} |", flush=True)
 
 
+def time_blocks(folder: Path) -> None:
+    subprocess.run([BUILD / "tests/bench/blocks"], check=True)
+
+
+def play_live(folder: Path) -> None:
+    def start(*options: object) -> Daemon:
+        daemon = stack.enter_context(closing(Daemon(jack, folder, *options, web=True)))
+        daemon.wait_status(jack="running")
+        return daemon
+
+    def busy_seconds(daemon: Daemon) -> float:
+        return sum(int(path.read_text().split()[0]) for path in Path(f"/proc/{daemon.process.pid}/task").glob("*/schedstat")) / 1e9
+
+    with ExitStack() as stack:
+        jack = stack.enter_context(closing(Jack(folder))).start(period=256)
+        daemon = start()
+        before = busy_seconds(daemon)
+        time.sleep(10)
+        print(f"silent: {(busy_seconds(daemon) - before) * 10:.2f}% of a core, {daemon.private_mb():.0f} MB")
+        flood(daemon, line("/ks/hit 0.5 250 c 0.01"), 20000, 10).wait()
+        daemon.wait_silent()
+        status = daemon.status()
+        print(f"20,000 hits a second for 10 s: {status['hits']} played, {status['dropped']} dropped")
+        daemon.close()
+
+        daemon = start("--voices", 32768)
+        while (status := daemon.status())["load"] < 50 and status["voices"] < 32000:
+            daemon.ask(bundle(None, *(line(f"/string/hit {hz} 0.0001 decay 120 pan {pan}") for hz, pan in make_voices(500))))
+            time.sleep(1)
+        print(f"{status['voices']} strings at {status['load']:.0f}% load")
+
+
 def main() -> None:
-    parts = {"peers": compare_with_peers, "kernels": compare_kernels, "scale": compare_scales}
+    parts = {"peers": compare_with_peers, "kernels": compare_kernels, "scale": compare_scales,
+             "blocks": time_blocks, "live": play_live}
     for name in sys.argv[1:] or parts:
-        print(f"\n{name}, in ns per voice-frame\n")
+        print(f"\n{name}\n", flush=True)
         with tempfile.TemporaryDirectory() as folder:
             parts[name](Path(folder))
 

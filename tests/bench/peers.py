@@ -3,12 +3,10 @@ what makes its command line for so many seconds of sound."""
 import platform
 import struct
 import subprocess
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from support.osc import message, padded  # noqa: E402
+from support.osc import message, padded
 
 Command = Callable[[float], list[str]]
 Voices = list[tuple[float, float]]  # the frequency and pan of each
