@@ -14,5 +14,7 @@ include daemon/Makefile.inc
 include clients/Makefile.inc
 include tests/Makefile.inc
 include docs/Makefile.inc
+include docs/man/Makefile.inc
 include systemd/Makefile.inc
+include debian/Makefile.inc
 include scripts/Makefile.inc
