@@ -25,6 +25,7 @@ make_root() {
     fi
     rm -rf --one-file-system "${roots:?}/$1"
     cp -a "$roots/minimal" "$roots/$1"
+    echo "127.0.1.1 $1" >>"$roots/$1/etc/hosts"
 }
 
 # contain NAME [NSPAWN OPTION]... [COMMAND]...: its mounts and processes end with it.
