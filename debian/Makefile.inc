@@ -1,2 +1,2 @@
 EXTRA_DIST += debian/changelog debian/control debian/copyright debian/docs debian/rules \
-    debian/source/format
+    debian/rimshot.lintian-overrides debian/source/format

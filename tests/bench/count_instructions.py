@@ -1,13 +1,14 @@
 #!/usr/bin/python3
 """Prints the instructions that a voice costs per frame on ARM. Run scripts/cross first.
 
-qemu logs each block of code once as it translates it, and again whenever it runs it. Two renders
-of different lengths are counted that way, and their difference leaves out the start and the hits.
-The same difference with fewer voices leaves out the limiter and the writing of the file.
+qemu lists each piece of code as it translates it, and logs a line whenever it runs it. That gives
+the instructions between one call of engine_render and the next. Each voice plays a chord, and then
+the same chord doubled: the difference leaves out the limiter and the writing of the file.
 """
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -15,54 +16,73 @@ ROOT = Path(__file__).resolve().parents[2]
 EMULATORS = {"arm64": "qemu-aarch64", "armhf": "qemu-arm"}
 HITS = {
     "/string/hit": "/string/hit {hz} decay 100",
-    "/ks/hit": "/ks/hit 0.5 {period}",
+    "/ks/hit": "/ks/hit 0.5 250",  # a short table would fall silent before the count ends
     "/pluck/hit": "/pluck/hit {hz} method 1",
     "/drum/hit": "/drum/hit {hz} attack 0 hold 0 release 10",
     "/bell/hit, 16 partials": "/bell/hit {hz} shape random partials 16 decay 100",
 }
-RATE_HZ = 48000
 PITCHES_HZ = [80 * (900 / 80) ** (step / 15) for step in range(16)]
-SHORT_FRAMES, LONG_FRAMES = 2048, 6144
+BLOCK_FRAMES = 64
+BLOCK_SECONDS = BLOCK_FRAMES / 48000
+# In blocks from the start of a chord.
+COUNT_FROM, COUNT_UNTIL, STOP_AT, CHORD_BLOCKS = 32, 96, 100, 128
 
 
-def count(arch: str, score: str, frames: int) -> int:
-    build = ROOT / f"build-{arch}"
+def make_score() -> str:
+    chords = [(hit, copies) for hit in HITS.values() for copies in (1, 2)]
+    lines = []
+    for number, (hit, copies) in enumerate(chords):
+        start = number * CHORD_BLOCKS * BLOCK_SECONDS
+        lines += [f"{start:f} {hit.format(hz=hz)} amp 0.01\n" for hz in PITCHES_HZ * copies]
+        lines.append(f"{start + STOP_AT * BLOCK_SECONDS:f} /stop\n")
+    return "".join(lines)
+
+
+def totals_at_each_block(log: Iterable[bytes]) -> list[int]:
     sizes: dict[bytes, int] = {}
-    total = size = 0
+    totals = []
+    total = listed = 0
+    entry = None
+    for line in log:
+        if line.startswith(b"0x"):
+            listed += 1
+        elif line.startswith(b"Trace"):
+            piece = line.split(None, 3)[2]
+            if listed:  # a piece first runs right after its listing
+                sizes[piece], listed = listed, 0
+                if not entry and line.endswith(b" engine_render\n"):
+                    entry = piece
+            if piece == entry:
+                totals.append(total)
+            total += sizes[piece]
+    return totals
+
+
+def count(arch: str) -> list[float]:
+    build = ROOT / f"build-{arch}"
+    blocks = 2 * len(HITS) * CHORD_BLOCKS
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "score").write_text(score)
+        Path(folder, "score").write_text(make_score())
         command = [EMULATORS[arch], "-L", f"{build}/sysroot", "-d", "in_asm,exec,nochain",
                    "-D", "/dev/stdout", f"{build}/rimshotd", "--render", "score", "--seed", "1",
-                   "--output", "out.wav", "--voices", "64", "--duration", str(frames / RATE_HZ)]
+                   "--output", "out.wav", "--duration", str(blocks * BLOCK_SECONDS)]
         with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE) as qemu:
-            for line in qemu.stdout or ():
-                if line.startswith(b"0x"):
-                    size += 1
-                elif line.startswith(b"Trace"):
-                    # A block first runs right after its listing, and is known by its host address.
-                    block = line.split(None, 3)[2]
-                    if size:
-                        sizes[block], size = size, 0
-                    total += sizes[block]
-    if qemu.returncode:
-        sys.exit(f"The render failed on {arch}.")
-    return total
-
-
-def per_voice_frame(arch: str, hit: str) -> float:
-    chord = "".join(hit.format(hz=hz, period=round(8192 / hz)) + " amp 0.01\n" for hz in PITCHES_HZ)
-    once, twice = (count(arch, score, LONG_FRAMES) - count(arch, score, SHORT_FRAMES)
-                   for score in (chord, 2 * chord))
-    return (twice - once) / len(PITCHES_HZ) / (LONG_FRAMES - SHORT_FRAMES)
+            totals = totals_at_each_block(qemu.stdout or ())
+    if qemu.returncode or len(totals) not in (blocks, blocks + 1):
+        sys.exit(f"On {arch}, engine_render ran {len(totals)} times, not {blocks}.")
+    chords = [totals[start + COUNT_UNTIL] - totals[start + COUNT_FROM]
+              for start in range(0, blocks, CHORD_BLOCKS)]
+    voice_frames = len(PITCHES_HZ) * (COUNT_UNTIL - COUNT_FROM) * BLOCK_FRAMES
+    return [(double - single) / voice_frames for single, double in zip(chords[::2], chords[1::2])]
 
 
 def main() -> None:
+    with ProcessPoolExecutor() as pool:
+        columns = list(pool.map(count, EMULATORS))
     print("| voice |", " | ".join(EMULATORS), "|")
     print("|---" * (1 + len(EMULATORS)) + "|")
-    with ProcessPoolExecutor() as pool:
-        for name, hit in HITS.items():
-            counts = pool.map(per_voice_frame, EMULATORS, [hit] * len(EMULATORS))
-            print(f"| {name} |", " | ".join(f"{value:.1f}" for value in counts), "|", flush=True)
+    for name, *counts in zip(HITS, *columns):
+        print(f"| {name} |", " | ".join(f"{value:.1f}" for value in counts), "|")
 
 
 if __name__ == "__main__":
