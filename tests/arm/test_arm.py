@@ -1,10 +1,12 @@
 """The builds of scripts/cross, under qemu-user. They show what is computed, not how fast."""
 import json
+import math
 import os
 import re
 import socket
 import struct
 import subprocess
+import time
 from datetime import datetime, timezone
 from pathlib import Path
 from typing import NamedTuple
@@ -69,12 +71,12 @@ def output(*command, **options):
     return done.stdout
 
 
-@pytest.fixture(scope="module")
-def in_2040():
+@pytest.fixture
+def in_2040(tmp_path):
     """An environment in which the emulator, and so what it runs, finds the clock moved on."""
-    library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"))
-    return {"LD_PRELOAD": str(library), "QEMU_UNSET_ENV": "LD_PRELOAD", "TZ": "UTC",
-            "FAKETIME": "@2040-01-01 00:00:00", "DONT_FAKE_MONOTONIC": "1", "NO_FAKE_STAT": "1"}
+    (tmp_path / "clock").write_text(str(math.ceil(YEAR_2040 - time.time())))
+    return {"LD_PRELOAD": str(BUILD / "tests/tools/mishaps.so"), "QEMU_UNSET_ENV": "LD_PRELOAD",
+            "MISHAPS": str(tmp_path)}
 
 
 def test_there_are_unit_tests():
@@ -84,7 +86,8 @@ def test_there_are_unit_tests():
 @on_both
 @pytest.mark.parametrize("name", UNIT_TESTS)
 def test_unit_tests_pass(arm, name):
-    assert "[       OK ]" in arm.run(f"tests/unit/{name}", cwd=ROOT)
+    few_trials = dict(os.environ, RIMSHOT_TRIALS="4")  # emulated floats are slow
+    assert "[       OK ]" in arm.run(f"tests/unit/{name}", cwd=ROOT, env=few_trials)
 
 
 @pytest.mark.parametrize("arm", [ARM64, ARMHF, WITHOUT_NEON], ids=lambda arm: arm.cpu)
