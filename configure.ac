@@ -37,6 +37,8 @@ RIMSHOT_IF([__arm__ && __ARM_FP],
             dnl is fine. It must still not reorder sums.
             NEON_CFLAGS="-march=armv7-a -mfpu=neon -funsafe-math-optimizations"
             NEON_CFLAGS="$NEON_CFLAGS -fno-associative-math -fno-reciprocal-math -fsigned-zeros"
+            dnl Scheduling before registers are chosen spills the addresses of unrolled loops.
+            NEON_CFLAGS="$NEON_CFLAGS -fno-schedule-insns"
             AC_DEFINE([HAVE_ARM_NEON])])
 AC_MSG_RESULT([$vectors])
 AC_SUBST([NEON_CFLAGS])

@@ -79,6 +79,20 @@ def in_2040(tmp_path):
             "MISHAPS": str(tmp_path)}
 
 
+@pytest.fixture
+def without_jack(tmp_path):
+    """Emulator options. Even with no server, a 32-bit libjack opens the database in /dev/shm that
+    all of this user's JACK programs share, and can leave it unusable for them."""
+    stub = tmp_path / "no-jack.so"
+    output(f"{ARMHF.triplet}-gcc", "-shared", "-nostdlib", "-o", stub, "-xc", "-", input="""
+        void *jack_client_open(char *name, int options, int *status, ...)
+        {
+            *status = 0x11; /* JackFailure | JackServerFailed */
+            return 0;
+        }""")
+    return ["-E", f"LD_PRELOAD={stub}"]
+
+
 def test_there_are_unit_tests():
     assert UNIT_TESTS
 
@@ -152,7 +166,7 @@ def test_no_call_has_32_bit_times_or_offsets(program):
                         "open", "fopen", "lseek", "pwrite", "ftruncate", "statvfs", "readdir"}
 
 
-def test_in_2040_the_daemon_serves_a_take_past_4_gib(start, tmp_path, in_2040):
+def test_in_2040_the_daemon_serves_a_take_past_4_gib(start, tmp_path, in_2040, without_jack):
     take, size = tmp_path / "takes" / "long.wav", 5 << 30
     take.parent.mkdir()
     take.with_suffix(".score").write_text(
@@ -161,7 +175,8 @@ def test_in_2040_the_daemon_serves_a_take_past_4_gib(start, tmp_path, in_2040):
         sparse.seek(size - 3)
         sparse.write(b"end")
     os.utime(take, (YEAR_2040, YEAR_2040))
-    daemon = start(waits=True, web=True, build=ARMHF.build, prefix=ARMHF.emulator, env=in_2040)
+    daemon = start(waits=True, web=True, build=ARMHF.build, env=in_2040,
+                   prefix=ARMHF.emulator + without_jack)
     assert daemon.status()["kernel"] == "neon"
 
     def get(path, **headers):
