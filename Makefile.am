@@ -18,3 +18,8 @@ include docs/man/Makefile.inc
 include systemd/Makefile.inc
 include debian/Makefile.inc
 include scripts/Makefile.inc
+
+uninstall-hook:
+	for folder in "$(DESTDIR)$(pkgdatadir)" "$(DESTDIR)$(pkglibexecdir)"; do \
+	    test ! -d "$$folder" || find "$$folder" -type d -empty -delete; \
+	done

@@ -48,6 +48,7 @@ def test_destdir_gets_everything_and_uninstall_takes_it_away(tmp_path):
     assert "EnvironmentFile=-/opt/drums/etc/default/rimshot\n" in unit
     make("uninstall", DESTDIR=tmp_path, prefix="/opt/drums")
     assert files(tmp_path) == set()
+    assert list(tmp_path.rglob("rimshot*")) == []
 
 
 def test_changed_settings_outlive_installing_and_uninstalling(tmp_path):
