@@ -8,7 +8,6 @@ import struct
 import subprocess
 import time
 from datetime import datetime, timezone
-from pathlib import Path
 from typing import NamedTuple
 from urllib.request import ProxyHandler, Request, build_opener
 
