@@ -42,7 +42,7 @@ static int process(jack_nframes_t frames, void *unused)
     if (!is_connected)
         return 0;
     const double cycle[] = {(double)frame, (double)clock_read_ns(CLOCK_REALTIME) / SECOND};
-    play_notes(midi, frame, frames);
+    play_notes(midi, frame, (long)frames);
     for (int channel = 0; channel < channels; channel++) {
         const float *in = jack_port_get_buffer(inputs[channel], frames);
         for (int n = 0; n < (int)frames; n++)
@@ -52,7 +52,7 @@ static int process(jack_nframes_t frames, void *unused)
     fwrite(interleaved, sizeof(float) * (size_t)channels, frames, sound);
     fflush(cycles);
     fflush(sound);
-    frame += frames;
+    frame += (long)frames;
     return 0;
 }
 
