@@ -15,7 +15,8 @@ static bool is_envelope(const Param *param)
 /* Every voice's list ends in the same parameters, from velocity on. */
 static const Param *first_shared(const Spec *spec)
 {
-    return spec->action == ACTION_HIT ? spec_param(spec, KEY_VELOCITY) : spec->params + spec->param_count;
+    return spec->action == ACTION_HIT ? spec_param(spec, KEY_VELOCITY)
+                                      : spec->params + spec->param_count;
 }
 
 static void print_params(const Param *first, const Param *end, size_t required_count)
@@ -31,7 +32,8 @@ static void print_params(const Param *first, const Param *end, size_t required_c
             printf(".TP\n\\fB%s\\fR (%s%s%s)\n%s\n", param->name, param_range(param, range),
                    *fallback ? "; default " : "", fallback, param->help);
         else
-            printf("| `%s` | %s | %s | %s |\n", param->name, param_range(param, range), fallback, param->help);
+            printf("| `%s` | %s | %s | %s |\n", param->name, param_range(param, range), fallback,
+                   param->help);
     }
 }
 
@@ -41,7 +43,8 @@ static void print_envelope(const Spec *spec)
     for (const Param *param = spec_param(spec, KEY_ATTACK); is_envelope(param); param++) {
         char text[NUMBER_TEXT_BYTES];
         const char *fallback = param_default(param, text);
-        printf(" %s %s%s", param->name, *fallback ? fallback : "endless", param->key == KEY_CURVE ? "." : ",");
+        printf(" %s %s%s", param->name, *fallback ? fallback : "endless",
+               param->key == KEY_CURVE ? "." : ",");
     }
 }
 
@@ -60,7 +63,8 @@ int main(int argc, char **argv)
 {
     is_man = argc > 1 && strcmp(argv[1], "man") == 0;
     if (!is_man)
-        puts("# Reference\n\nEvery message and parameter. `make reference` writes this page from the table in "
+        puts("# Reference\n\nEvery message and parameter. `make reference` writes this page from "
+             "the table in "
              "`protocol/`.\n[Messages](messages.md) has the rules that they all follow.");
     const Spec *spec = table_at(0);
     fputs(is_man ? ".SH EVERY VOICE\n" : "\n## Every voice\n", stdout);

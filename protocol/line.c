@@ -20,7 +20,8 @@ static const char *const *const quotes[] = {plain_double, curly_double, plain_si
 /* The length of the mark that `text` begins with, or 0. */
 static size_t match(const char *text, const char *const *marks)
 {
-    if ((unsigned char)*text > '\'' && (unsigned char)*text < 0x80) /* as nearly every character is */
+    if ((unsigned char)*text > '\'' &&
+        (unsigned char)*text < 0x80) /* as nearly every character is */
         return 0;
     for (; *marks; marks++)
         if (**marks == *text && strncmp(text, *marks, strlen(*marks)) == 0)

@@ -24,6 +24,7 @@ def idle_jack(tmp_path, cleanup):
 @pytest.fixture
 def start(idle_jack, tmp_path, cleanup):
     """Starts a daemon with options. Unless `waits`, it starts JACK too and returns when it plays."""
+
     def start_daemon(*options, waits=False, **named):
         if not waits and not idle_jack.process:
             idle_jack.start()
@@ -31,6 +32,7 @@ def start(idle_jack, tmp_path, cleanup):
         if not waits:
             daemon.wait_status(jack="running")
         return daemon
+
     return start_daemon
 
 
@@ -50,4 +52,6 @@ def mishaps(tmp_path):
     folder = tmp_path / "mishaps"
     folder.mkdir()
     return types.SimpleNamespace(
-        folder=folder, env={"LD_PRELOAD": str(BUILD / "tests/tools/mishaps.so"), "MISHAPS": str(folder)})
+        folder=folder,
+        env={"LD_PRELOAD": str(BUILD / "tests/tools/mishaps.so"), "MISHAPS": str(folder)},
+    )

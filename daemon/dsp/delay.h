@@ -36,7 +36,8 @@ static inline float *delay_init(Delay *delay, float *memory, int length)
 static inline float *delay_advance(Delay *delay, const float **oldest)
 {
     if (delay->next == delay->size) {
-        memmove(delay->ring - DELAY_MIRROR, delay->ring + delay->size - DELAY_MIRROR, DELAY_MIRROR * sizeof(float));
+        memmove(delay->ring - DELAY_MIRROR, delay->ring + delay->size - DELAY_MIRROR,
+                DELAY_MIRROR * sizeof(float));
         delay->next = 0;
     }
     const int start = delay->next - delay->length;

@@ -15,9 +15,11 @@ int stream_floats(StreamKind kind, double max_step, int history)
 {
     if (kind == STREAM_SINC_DOWN)
         return STREAM_DOWN_FLOATS;
-    /* With as much again as the history to spare, moving that down costs no more than writing it did. */
+    /* With as much again as the history to spare, moving that down costs no more than writing it
+     * did. */
     const int span = (int)(BLOCK * max_step) + SINC_TAPS + MAX_LANES;
-    return round_up((span > history ? span : history) + history, MAX_LANES) + BLOCK + MAX_LANES + MARGIN;
+    return round_up((span > history ? span : history) + history, MAX_LANES) + BLOCK + MAX_LANES +
+           MARGIN;
 }
 
 float *stream_init(Stream *stream, StreamKind kind, float *memory, int floats, int history)
@@ -39,7 +41,8 @@ void stream_start(Stream *stream, int frames, double step)
     const int lead = stream->kind == STREAM_CUBIC ? 1 : SINC_TAPS - 1;
     const int first = round_up((int)(early >> 32) + 1 + lead, MAX_LANES);
     if (first > stream->filled) {
-        memmove(stream->samples + first - stream->filled, stream->samples, (size_t)stream->filled * sizeof(float));
+        memmove(stream->samples + first - stream->filled, stream->samples,
+                (size_t)stream->filled * sizeof(float));
         stream->filled = first;
     }
     stream->position = ((Position)(stream->filled - lead) << 32) - early;
@@ -116,6 +119,7 @@ void stream_read(Stream *stream, const Kernels *kernels, float *out, double step
             make_room(stream);
         source(context, kernels, stream->samples + stream->filled);
     }
-    (is_cubic ? kernels->read_cubic : kernels->read_sinc)(out, stream->samples, stream->position, stride);
+    (is_cubic ? kernels->read_cubic : kernels->read_sinc)(out, stream->samples, stream->position,
+                                                          stride);
     stream->position += BLOCK * stride;
 }

@@ -144,7 +144,8 @@ const float *engine_render(Engine *engine)
     Mixer *mixer = &engine->mixer;
     mixer_clear(mixer);
     pool_render(&engine->pool, kernels, mixer);
-    room_run(engine->room, kernels, mixer->has_send ? mixer->buses[SEND_BUS] : NULL, mixer->buses[0]);
+    room_run(engine->room, kernels, mixer->has_send ? mixer->buses[SEND_BUS] : NULL,
+             mixer->buses[0]);
 
     float peak = atomic_load_explicit(&engine->peak, memory_order_relaxed) * engine->peak_fall;
     const Ramp steady = ramp_resting(engine->gain.to);

@@ -7,8 +7,10 @@
 Limiter limiter_make(double rate_hz)
 {
     /* Held for longer than the slowest wave, or the gain would ride it and distort. */
-    return (Limiter){
-        .gain = 1, .recovery = 1, .hold_frames = (int)(0.06 * rate_hz), .recovery_frames = (float)(0.3 * rate_hz)};
+    return (Limiter){.gain = 1,
+                     .recovery = 1,
+                     .hold_frames = (int)(0.06 * rate_hz),
+                     .recovery_frames = (float)(0.3 * rate_hz)};
 }
 
 /* Above the threshold, levels bend smoothly towards 0.99 rather than meeting a flat ceiling. */

@@ -28,7 +28,8 @@ void mixer_flush(Mixer *mixer, const Kernels *kernels)
     flush_bus(mixer, kernels, SEND_BUS);
 }
 
-static void add_sides(InputList *list, const Voice *voice, const float *signal, const float gains[2], float share)
+static void add_sides(InputList *list, const Voice *voice, const float *signal,
+                      const float gains[2], float share)
 {
     input_list_add(list, signal, gains[0] * share, voice->is_stereo ? 0 : gains[1] * share);
     if (voice->is_stereo)

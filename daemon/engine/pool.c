@@ -114,7 +114,8 @@ void pool_glide(Pool *pool, int id, int delay, const Glide *glide)
 }
 
 /* Returns whether the voice has ended. */
-static bool render_voice(Pool *pool, int index, const Kernels *kernels, Mixer *mixer, float *scratch)
+static bool render_voice(Pool *pool, int index, const Kernels *kernels, Mixer *mixer,
+                         float *scratch)
 {
     Voice *voice = pool->voices[index];
     const float *signal = voice->render(voice, kernels, scratch);

@@ -59,11 +59,11 @@ void requests_answer_syncs(Server *server, int64_t now_ns)
     int kept = 0;
     for (Sync *sync = server->syncs; sync < server->syncs + server->sync_count; sync++) {
         /* What came before it may have missed its frame, but by now it has been handed over. */
-        if (!sync->is_placed && server->stage.is_running && sync->frame < stage_next_frame(&server->stage))
+        if (!sync->is_placed && server->stage.is_running &&
+            sync->frame < stage_next_frame(&server->stage))
             sync->frame = stage_next_frame(&server->stage);
         sync->is_placed = true;
-        const bool is_played =
-            !server->stage.is_running || server->stage.heard_frame > sync->frame;
+        const bool is_played = !server->stage.is_running || server->stage.heard_frame > sync->frame;
         if (now_ns > sync->deadline_ns || (is_played && !owes_answers))
             audience_reply(&server->audience, &sync->peer, &MESSAGE("/synced", sync->number));
         else

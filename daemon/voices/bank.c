@@ -30,10 +30,13 @@ double partials_strike(Partial *partials, int count, double seconds, double full
     double lowest_hz = INFINITY;
     for (int i = 0; i < count; i++)
         lowest_hz = fmin(lowest_hz, partials[i].hz);
-    const double make_up = mallet_weight(lowest_hz, full_hit_seconds) / mallet_weight(lowest_hz, seconds);
+    const double make_up =
+        mallet_weight(lowest_hz, full_hit_seconds) / mallet_weight(lowest_hz, seconds);
     double total = 0;
     for (Partial *partial = partials; partial < partials + count; partial++) {
-        total += partial->hz < TOP_HZ ? fabs(partial->re) * mallet_weight(partial->hz, full_hit_seconds) : 0;
+        total += partial->hz < TOP_HZ
+                     ? fabs(partial->re) * mallet_weight(partial->hz, full_hit_seconds)
+                     : 0;
         partial->re *= make_up * mallet_weight(partial->hz, seconds);
     }
     return total;

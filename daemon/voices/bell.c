@@ -159,7 +159,8 @@ Voice *bell_create(const Hit *hit)
 {
     Partial partials[MAX_PARTIALS];
     int count = list_partials(partials, hit);
-    const double full_level = partials_strike(partials, count, contact_seconds(hit_hardness(hit)), contact_seconds(hit_number(hit, KEY_HARD)));
+    const double full_level = partials_strike(partials, count, contact_seconds(hit_hardness(hit)),
+                                              contact_seconds(hit_number(hit, KEY_HARD)));
     count = partials_prune(partials, count, hit->rate_hz, 1);
     const int sides = hit_number(hit, KEY_SPREAD) > 0 ? 2 : 1;
     const int onset_frames = (int)ceil(hit_number(hit, KEY_BURST) * hit->rate_hz);
@@ -178,9 +179,8 @@ Voice *bell_create(const Hit *hit)
         bell->onsets[side] = bell->memory + side * side_size + bank_size + BLOCK;
 
     /* Many partials never all peak at once. */
-    const double gain = onset_frames
-                            ? ring_burst(bell, partials, &count, hit)
-                            : (count > 2 ? 1.2 : 1) / full_level;
+    const double gain =
+        onset_frames ? ring_burst(bell, partials, &count, hit) : (count > 2 ? 1.2 : 1) / full_level;
     for (int side = 0; side < sides; side++)
         bank_init(&bell->banks[side], bell->memory + side * side_size, partials, count, gain,
                   sides == 2 ? side : -1, hit);

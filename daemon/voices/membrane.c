@@ -107,7 +107,8 @@ Voice *membrane_create(const Hit *hit)
     Partial partials[MODES];
     int count = list_partials(partials, hit);
     /* The modes never all peak at once. */
-    const double gain = 1.4 / partials_strike(partials, count, contact_seconds(hardness), contact_seconds(hit_number(hit, KEY_HARD)));
+    const double gain = 1.4 / partials_strike(partials, count, contact_seconds(hardness),
+                                              contact_seconds(hit_number(hit, KEY_HARD)));
     count = partials_prune(partials, count, hit->rate_hz, sqrt(1 + stretch));
 
     Membrane *membrane =

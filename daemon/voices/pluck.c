@@ -15,8 +15,8 @@ typedef struct {
     float taps[DELAY_MAX_TAPS];
 } Smoothing;
 
-/* The methods that draw lots can drift, so their loop is heard through an offset blocker. The others
- * run in the stream itself. */
+/* The methods that draw lots can drift, so their loop is heard through an offset blocker. The
+ * others run in the stream itself. */
 typedef struct {
     Delay delay;
     Chance chance;
@@ -38,7 +38,8 @@ static void run_loop(void *context, const Kernels *kernels, float *out)
     Pluck *pluck = context;
     Lottery *lottery = pluck->lottery;
     if (!lottery) {
-        kernels->convolve(out, out - pluck->stream.history, pluck->smoothing.taps, pluck->smoothing.tap_count, BLOCK);
+        kernels->convolve(out, out - pluck->stream.history, pluck->smoothing.taps,
+                          pluck->smoothing.tap_count, BLOCK);
         return;
     }
     const float *oldest = NULL;
@@ -129,7 +130,8 @@ static bool limit_band(float *cycle, int length, double cutoff_cycles)
     return true;
 }
 
-static bool fill_past(Pluck *pluck, const Hit *hit, float *past, int length, int table_length, bool is_drum)
+static bool fill_past(Pluck *pluck, const Hit *hit, float *past, int length, int table_length,
+                      bool is_drum)
 {
     int choice = is_drum ? TABLE_CONSTANT : TABLE_RANDOM;
     if (hit->command->given[KEY_WAVETABLE])
@@ -142,8 +144,7 @@ static bool fill_past(Pluck *pluck, const Hit *hit, float *past, int length, int
         return false;
     memcpy(past, past + table_length, (size_t)overlap * sizeof(float));
     if (pluck->smoothing.tap_count)
-        loop_remove_offset(past, length, pluck->smoothing.taps,
-                           pluck->smoothing.tap_count, 0);
+        loop_remove_offset(past, length, pluck->smoothing.taps, pluck->smoothing.tap_count, 0);
     return true;
 }
 
@@ -170,9 +171,11 @@ Voice *pluck_create(const Hit *hit)
     const double vibrato_octaves = hit_number(hit, KEY_VIBRATO) / 12;
     const double highest_hz = may_bend ? spec_param(hit->command->spec, KEY_FREQ)->max : hz;
     const int history = smoothing.tap_count ? length : 0;
-    const int stream_size = stream_floats(kind, step * highest_hz / hz * exp2(vibrato_octaves), history);
-    const size_t bytes = (size_t)(stream_size + (history ? 0 : delay_floats(length))) * sizeof(float) +
-                         (history ? 0 : sizeof(Lottery));
+    const int stream_size =
+        stream_floats(kind, step * highest_hz / hz * exp2(vibrato_octaves), history);
+    const size_t bytes =
+        (size_t)(stream_size + (history ? 0 : delay_floats(length))) * sizeof(float) +
+        (history ? 0 : sizeof(Lottery));
     Pluck *pluck = voice_allocate(hit, sizeof(Pluck) + bytes, render);
     if (!pluck)
         return NULL;
@@ -187,7 +190,8 @@ Voice *pluck_create(const Hit *hit)
     if (!history) {
         Lottery *lottery = pluck->lottery = (Lottery *)(pluck->memory + stream_size);
         lottery->chance = loop_chance(hit, rough, stretch, false);
-        filter_design_offset_blocker(&lottery->offset_blocker, step * hit->rate_hz, is_drum ? 0.75 : 1);
+        filter_design_offset_blocker(&lottery->offset_blocker, step * hit->rate_hz,
+                                     is_drum ? 0.75 : 1);
         past = delay_init(&lottery->delay, (float *)(lottery + 1), length);
     }
     if (fill_past(pluck, hit, past, length, table_length, is_drum))

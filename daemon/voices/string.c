@@ -18,7 +18,8 @@ typedef struct {
     ALIGNED float memory[];
 } String;
 
-static void run_stiff_loop(String *string, const Kernels *kernels, float *newest, const float *oldest)
+static void run_stiff_loop(String *string, const Kernels *kernels, float *newest,
+                           const float *oldest)
 {
     for (int n = 0; n < BLOCK; n += string->stride) {
         kernels->convolve(newest + n, oldest + n, string->taps, string->tap_count, string->stride);
@@ -26,7 +27,8 @@ static void run_stiff_loop(String *string, const Kernels *kernels, float *newest
     }
 }
 
-static inline void run_loop(String *string, const Kernels *kernels, float *newest, const float *oldest)
+static inline void run_loop(String *string, const Kernels *kernels, float *newest,
+                            const float *oldest)
 {
     if (string->stiffness)
         run_stiff_loop(string, kernels, newest, oldest);
@@ -125,7 +127,8 @@ static double fill_stiffness(String *string, const Kernels *kernels, float *wave
     return in_transit;
 }
 
-static bool excite(String *string, const Hit *hit, const StringModel *model, float *past, int length)
+static bool excite(String *string, const Hit *hit, const StringModel *model, float *past,
+                   int length)
 {
     const int count = round_up(
         string->stiffness ? (int)(1.5 * model->period_frames) + DELAY_MAX_TAPS : length, BLOCK);
@@ -164,9 +167,12 @@ Voice *string_create(const Hit *hit)
     const bool may_bend = hit_number(hit, KEY_ID) > 0;
     const double max_step =
         spec_param(hit->command->spec, KEY_FREQ)->max / hit_number(hit, KEY_FREQ);
-    const int floats = may_bend ? stream_floats(STREAM_CUBIC, max_step, loop.length) : delay_floats(loop.length);
-    const size_t bytes = (size_t)floats * sizeof(float) + (loop.stiffness.count ? sizeof(Filter) : 0);
-    String *string = voice_allocate(hit, sizeof(String) + bytes, may_bend ? render_bendable : render);
+    const int floats =
+        may_bend ? stream_floats(STREAM_CUBIC, max_step, loop.length) : delay_floats(loop.length);
+    const size_t bytes =
+        (size_t)floats * sizeof(float) + (loop.stiffness.count ? sizeof(Filter) : 0);
+    String *string =
+        voice_allocate(hit, sizeof(String) + bytes, may_bend ? render_bendable : render);
     if (!string)
         return NULL;
 
@@ -181,8 +187,9 @@ Voice *string_create(const Hit *hit)
     }
     if (may_bend)
         voice_allow_bends(&string->voice, hit);
-    float *past = may_bend ? stream_init(&string->stream, STREAM_CUBIC, string->memory, floats, loop.length)
-                           : delay_init(&string->delay, string->memory, loop.length);
+    float *past =
+        may_bend ? stream_init(&string->stream, STREAM_CUBIC, string->memory, floats, loop.length)
+                 : delay_init(&string->delay, string->memory, loop.length);
     if (excite(string, hit, &model, past, loop.length))
         return &string->voice;
     free(string);

@@ -154,5 +154,6 @@ const float *voice_shape(Voice *voice, const Kernels *kernels, const float *sign
 bool voice_has_ended(const Voice *voice)
 {
     const Ramp *faded = &voice->gains[GAIN_FADE];
-    return voice->age >= voice->gains[GAIN_RELEASE].end || (faded->to == 0 && voice->age >= faded->end);
+    return voice->age >= voice->gains[GAIN_RELEASE].end ||
+           (faded->to == 0 && voice->age >= faded->end);
 }

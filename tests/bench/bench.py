@@ -54,14 +54,31 @@ def make_voices(count: int) -> Voices:
 
 def rimshot(folder: Path, voices: Voices, hit: str, *options: str) -> Command:
     """The voices start on different frames of the first block, as they would in music."""
-    lines = [f"{i % 64 / 48000:.7f} {hit.format(hz=hz, p=round(8192 / hz))} pan {pan}" +
-             ("" if "amp" in hit else f" amp {AMP}") for i, (hz, pan) in enumerate(voices)]
+    lines = [
+        f"{i % 64 / 48000:.7f} {hit.format(hz=hz, p=round(8192 / hz))} pan {pan}"
+        + ("" if "amp" in hit else f" amp {AMP}")
+        for i, (hz, pan) in enumerate(voices)
+    ]
 
     def command(seconds: float) -> list[str]:
         (folder / "a.score").write_text("\n".join([SHAPE, *lines]))
-        return [str(BUILD / "rimshotd"), "--render", str(folder / "a.score"), "--output", str(folder / "out.wav"),
-                "--record-format", "float", "--duration", str(seconds), "--voices", str(len(voices)), "--seed", "1",
-                *options]
+        return [
+            str(BUILD / "rimshotd"),
+            "--render",
+            str(folder / "a.score"),
+            "--output",
+            str(folder / "out.wav"),
+            "--record-format",
+            "float",
+            "--duration",
+            str(seconds),
+            "--voices",
+            str(len(voices)),
+            "--seed",
+            "1",
+            *options,
+        ]
+
     return command
 
 
@@ -75,9 +92,17 @@ def cpu_seconds(command: list[str]) -> float:
 
 def costs_ns(commands: list[Command], count: int, seconds: float) -> list[float]:
     """Start-up is what a very short run takes. The commands take turns, and each keeps its best."""
-    times = [[[cpu_seconds(command(length)) for length in (0.02, seconds + 0.02)] for command in commands]
-             for _ in range(ROUNDS)]
-    return [float((whole - start_up) * 1e9 / (count * seconds * 48000)) for start_up, whole in np.min(times, axis=0)]
+    times = [
+        [
+            [cpu_seconds(command(length)) for length in (0.02, seconds + 0.02)]
+            for command in commands
+        ]
+        for _ in range(ROUNDS)
+    ]
+    return [
+        float((whole - start_up) * 1e9 / (count * seconds * 48000))
+        for start_up, whole in np.min(times, axis=0)
+    ]
 
 
 def check_still_sounding(folder: Path, voices: Voices, hit: str, seconds: float) -> None:
@@ -91,7 +116,10 @@ def check_still_sounding(folder: Path, voices: Voices, hit: str, seconds: float)
 def compare_with_peers(folder: Path) -> None:
     voices, seconds = make_voices(512), 4
     rivals = {
-        "string": {"Faust string": peers.faust_string(folder, voices), "scsynth Pluck": peers.scsynth_pluck(folder, voices)},
+        "string": {
+            "Faust string": peers.faust_string(folder, voices),
+            "scsynth Pluck": peers.scsynth_pluck(folder, voices),
+        },
         "ks": {"Csound pluck 3": peers.csound_pluck(folder, voices, "3, 0.5")},
         "pluck": {"Csound pluck 1": peers.csound_pluck(folder, voices, "1")},
         "drum": {"scsynth SinOsc, Line": peers.scsynth_drum(folder, voices)},
@@ -100,28 +128,44 @@ def compare_with_peers(folder: Path) -> None:
     print("| ns per voice-frame | Rimshot | peers | ratio to the fastest |\n|---|---|---|---|")
     for name, commands in rivals.items():
         check_still_sounding(folder, voices, HITS[name], seconds)
-        own, *others = costs_ns([rimshot(folder, voices, HITS[name]), *commands.values()], len(voices), seconds)
+        own, *others = costs_ns(
+            [rimshot(folder, voices, HITS[name]), *commands.values()], len(voices), seconds
+        )
         listed = "; ".join(f"{peer} {cost:.2f}" for peer, cost in zip(commands, others))
         print(f"| {name} | {own:.2f} | {listed} | {min(others) / own:.1f} |", flush=True)
 
 
 def compare_kernels(folder: Path) -> None:
-    kernels = subprocess.run([BUILD / "rimshotd", "--kernel", "list"], capture_output=True, text=True).stdout.split()
+    kernels = subprocess.run(
+        [BUILD / "rimshotd", "--kernel", "list"], capture_output=True, text=True
+    ).stdout.split()
     print(f"| ns per voice-frame | {' | '.join(kernels)} |\n|---|{'---|' * len(kernels)}")
     # There is only ever one storm, and one room.
-    rows = [*((name, hit, 512, 0.5) for name, hit in HITS.items()), ("storm, with the mixer", "/storm/start", 1, 60),
-            ("room, with the mixer", "/drum/hit {hz} hold 600 reverb 1", 1, 60), ("mixer alone", "/drum/hit {hz} hold 600", 1, 60)]
+    rows = [
+        *((name, hit, 512, 0.5) for name, hit in HITS.items()),
+        ("storm, with the mixer", "/storm/start", 1, 60),
+        ("room, with the mixer", "/drum/hit {hz} hold 600 reverb 1", 1, 60),
+        ("mixer alone", "/drum/hit {hz} hold 600", 1, 60),
+    ]
     for name, hit, count, seconds in rows:
-        costs = [costs_ns([rimshot(folder, make_voices(count), hit, "--kernel", kernel)], count,
-                          seconds / (5 if kernel == "scalar" else 1))[0] for kernel in kernels]
+        costs = [
+            costs_ns(
+                [rimshot(folder, make_voices(count), hit, "--kernel", kernel)],
+                count,
+                seconds / (5 if kernel == "scalar" else 1),
+            )[0]
+            for kernel in kernels
+        ]
         print(f"| {name} | {' | '.join(f'{cost:.2f}' for cost in costs)} |", flush=True)
 
 
 def compare_scales(folder: Path) -> None:
     print("| ns per voice-frame | 512 voices | 5120 voices |\n|---|---|---|")
     for name in list(HITS)[:5]:
-        few, many = (costs_ns([rimshot(folder, make_voices(count), HITS[name] + " amp 0.0002")], count, 2)[0]
-                     for count in (512, 5120))
+        few, many = (
+            costs_ns([rimshot(folder, make_voices(count), HITS[name] + " amp 0.0002")], count, 2)[0]
+            for count in (512, 5120)
+        )
         print(f"| {name} | {few:.2f} | {many:.2f} |", flush=True)
 
 
@@ -136,30 +180,53 @@ def play_live(folder: Path) -> None:
         return daemon
 
     def busy_seconds(daemon: Daemon) -> float:
-        return sum(int(path.read_text().split()[0]) for path in Path(f"/proc/{daemon.process.pid}/task").glob("*/schedstat")) / 1e9
+        return (
+            sum(
+                int(path.read_text().split()[0])
+                for path in Path(f"/proc/{daemon.process.pid}/task").glob("*/schedstat")
+            )
+            / 1e9
+        )
 
     with ExitStack() as stack:
         jack = stack.enter_context(closing(Jack(folder))).start(period=256)
         daemon = start()
         before = busy_seconds(daemon)
         time.sleep(10)
-        print(f"silent: {(busy_seconds(daemon) - before) * 10:.2f}% of a core, {daemon.private_mb():.0f} MB")
+        print(
+            f"silent: {(busy_seconds(daemon) - before) * 10:.2f}% of a core, {daemon.private_mb():.0f} MB"
+        )
         flood(daemon, line("/ks/hit 0.5 250 c 0.01"), 20000, 10).wait()
         daemon.wait_silent()
         status = daemon.status()
-        print(f"20,000 hits a second for 10 s: {status['hits']} played, {status['dropped']} dropped")
+        print(
+            f"20,000 hits a second for 10 s: {status['hits']} played, {status['dropped']} dropped"
+        )
         daemon.close()
 
         daemon = start("--voices", 32768)
         while (status := daemon.status())["load"] < 50 and status["voices"] < 32000:
-            daemon.ask(bundle(None, *(line(f"/string/hit {hz} 0.0001 decay 120 pan {pan}") for hz, pan in make_voices(500))))
+            daemon.ask(
+                bundle(
+                    None,
+                    *(
+                        line(f"/string/hit {hz} 0.0001 decay 120 pan {pan}")
+                        for hz, pan in make_voices(500)
+                    ),
+                )
+            )
             time.sleep(1)
         print(f"{status['voices']} strings at {status['load']:.0f}% load")
 
 
 def main() -> None:
-    parts = {"peers": compare_with_peers, "kernels": compare_kernels, "scale": compare_scales,
-             "blocks": time_blocks, "live": play_live}
+    parts = {
+        "peers": compare_with_peers,
+        "kernels": compare_kernels,
+        "scale": compare_scales,
+        "blocks": time_blocks,
+        "live": play_live,
+    }
     for name in sys.argv[1:] or parts:
         print(f"\n{name}\n", flush=True)
         with tempfile.TemporaryDirectory() as folder:

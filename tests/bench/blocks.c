@@ -19,8 +19,8 @@ static void print_row(const char *what, double *microseconds, size_t count)
     for (size_t i = 0; i < count; i++)
         sum += microseconds[i];
     qsort(microseconds, count, sizeof(double), compare);
-    printf("| %s | %.0f | %.0f | %.0f |\n", what, sum / (double)count, microseconds[count * 999 / 1000],
-           microseconds[count - 1]);
+    printf("| %s | %.0f | %.0f | %.0f |\n", what, sum / (double)count,
+           microseconds[count * 999 / 1000], microseconds[count - 1]);
 }
 
 static double thread_microseconds(void)
@@ -35,8 +35,8 @@ static void hit_the_kit(Conductor *conductor)
         char address[64];
         snprintf(address, sizeof address, "/kit/%s",
                  library->shelves[DEFINES_SOUND][i % library->counts[DEFINES_SOUND]]->name);
-        conductor_run(conductor, &(Message){.address = address}, engine_frame(conductor->player.engine) + 17,
-                      &(Report){0});
+        conductor_run(conductor, &(Message){.address = address},
+                      engine_frame(conductor->player.engine) + 17, &(Report){0});
     }
     engine_commit(conductor->player.engine);
 }

@@ -16,7 +16,8 @@ AMP = 0.002
 def csound_pluck(folder: Path, voices: Voices, method: str) -> Command:
     def command(seconds: float) -> list[str]:
         notes = "".join(f"i1 0 {seconds} {hz} {(pan + 1) / 2}\n" for hz, pan in voices)
-        (folder / "a.csd").write_text(f"""<CsoundSynthesizer>
+        (folder / "a.csd").write_text(
+            f"""<CsoundSynthesizer>
 <CsInstruments>
 sr = 48000
 ksmps = 64
@@ -32,26 +33,44 @@ endin
 <CsScore>
 {notes}</CsScore>
 </CsoundSynthesizer>
-""")
-        return ["csound", "-d", "-m0", "-W", "-f", "-o", str(folder / "out.wav"), str(folder / "a.csd")]
+"""
+        )
+        return [
+            "csound",
+            "-d",
+            "-m0",
+            "-W",
+            "-f",
+            "-o",
+            str(folder / "out.wav"),
+            str(folder / "a.csd"),
+        ]
+
     return command
 
 
 def synthdef(ugens: list[tuple[str, int, list[float | tuple[int, int]], int]]) -> bytes:
     """Each unit is (name, rate, inputs, outputs); an input is a number or (unit, output). Unit 0 has
     the controls freq and pan."""
-    constants = sorted({value for _, _, inputs, _ in ugens for value in inputs if not isinstance(value, tuple)})
+    constants = sorted(
+        {value for _, _, inputs, _ in ugens for value in inputs if not isinstance(value, tuple)}
+    )
 
     def text(name: str) -> bytes:
         return bytes([len(name)]) + name.encode()
+
     data = b"SCgf" + struct.pack(">ih", 2, 1) + text("voice")
-    data += struct.pack(f">i{len(constants)}f", len(constants), *constants) + struct.pack(">i2fi", 2, 440, 0, 2)
+    data += struct.pack(f">i{len(constants)}f", len(constants), *constants) + struct.pack(
+        ">i2fi", 2, 440, 0, 2
+    )
     data += text("freq") + struct.pack(">i", 0) + text("pan") + struct.pack(">ii", 1, len(ugens))
     for name, rate, inputs, outputs in ugens:
         name, _, operator = name.partition(" ")
         data += text(name) + struct.pack(">biih", rate, len(inputs), outputs, int(operator or 0))
         for value in inputs:
-            data += struct.pack(">ii", *(value if isinstance(value, tuple) else (-1, constants.index(value))))
+            data += struct.pack(
+                ">ii", *(value if isinstance(value, tuple) else (-1, constants.index(value)))
+            )
         data += bytes([rate] * outputs)
     return data + struct.pack(">h", 0)
 
@@ -60,35 +79,98 @@ def scsynth(folder: Path, voices: Voices, definition: bytes) -> Command:
     def command(seconds: float) -> list[str]:
         load = padded("/d_recv") + padded(",b") + struct.pack(">i", len(definition)) + definition
         events = [(0.0, load + b"\0" * (-len(definition) % 4))]
-        events += [(0.0, message("/s_new", "voice", -1, 0, 0, "freq", hz, "pan", pan)) for hz, pan in voices]
-        (folder / "a.osc").write_bytes(b"".join(
-            struct.pack(">I8sQI", len(packet) + 20, b"#bundle", int(time * 2**32), len(packet)) + packet
-            for time, packet in [*events, (seconds, message("/c_set", 0, 0))]))
-        return ["scsynth", "-R", "0", "-D", "0", "-V", "-1", "-o", "2", "-i", "0", "-z", "64", "-m", "65536", "-N",
-                str(folder / "a.osc"), "_", str(folder / "out.wav"), "48000", "WAV", "float"]
+        events += [
+            (0.0, message("/s_new", "voice", -1, 0, 0, "freq", hz, "pan", pan))
+            for hz, pan in voices
+        ]
+        (folder / "a.osc").write_bytes(
+            b"".join(
+                struct.pack(
+                    ">I8sQI", len(packet) + 20, b"#bundle", int(time * 2**32), len(packet)
+                )
+                + packet
+                for time, packet in [*events, (seconds, message("/c_set", 0, 0))]
+            )
+        )
+        return [
+            "scsynth",
+            "-R",
+            "0",
+            "-D",
+            "0",
+            "-V",
+            "-1",
+            "-o",
+            "2",
+            "-i",
+            "0",
+            "-z",
+            "64",
+            "-m",
+            "65536",
+            "-N",
+            str(folder / "a.osc"),
+            "_",
+            str(folder / "out.wav"),
+            "48000",
+            "WAV",
+            "float",
+        ]
+
     return command
 
 
 def scsynth_drum(folder: Path, voices: Voices) -> Command:
     """SinOsc with a control-rate Line, the cheapest way to write it, for both pitch and level."""
-    return scsynth(folder, voices, synthdef([
-        ("Control", 1, [], 2), ("Line", 1, [1, 0.2, 60, 0], 1), ("BinaryOpUGen 2", 1, [(0, 0), (1, 0)], 1),
-        ("SinOsc", 2, [(2, 0), 0], 1), ("Line", 1, [AMP, 0, 60, 0], 1), ("Pan2", 2, [(3, 0), (0, 1), (4, 0)], 2),
-        ("Out", 2, [0, (5, 0), (5, 1)], 0)]))
+    return scsynth(
+        folder,
+        voices,
+        synthdef(
+            [
+                ("Control", 1, [], 2),
+                ("Line", 1, [1, 0.2, 60, 0], 1),
+                ("BinaryOpUGen 2", 1, [(0, 0), (1, 0)], 1),
+                ("SinOsc", 2, [(2, 0), 0], 1),
+                ("Line", 1, [AMP, 0, 60, 0], 1),
+                ("Pan2", 2, [(3, 0), (0, 1), (4, 0)], 2),
+                ("Out", 2, [0, (5, 0), (5, 1)], 0),
+            ]
+        ),
+    )
 
 
 def scsynth_pluck(folder: Path, voices: Voices) -> Command:
-    return scsynth(folder, voices, synthdef([
-        ("Control", 1, [], 2), ("WhiteNoise", 2, [], 1), ("BinaryOpUGen 4", 1, [1, (0, 0)], 1),
-        ("Pluck", 2, [(1, 0), 1, 0.02, (2, 0), 30, 0.1], 1), ("Pan2", 2, [(3, 0), (0, 1), AMP], 2),
-        ("Out", 2, [0, (4, 0), (4, 1)], 0)]))
+    return scsynth(
+        folder,
+        voices,
+        synthdef(
+            [
+                ("Control", 1, [], 2),
+                ("WhiteNoise", 2, [], 1),
+                ("BinaryOpUGen 4", 1, [1, (0, 0)], 1),
+                ("Pluck", 2, [(1, 0), 1, 0.02, (2, 0), 30, 0.1], 1),
+                ("Pan2", 2, [(3, 0), (0, 1), AMP], 2),
+                ("Out", 2, [0, (4, 0), (4, 1)], 0),
+            ]
+        ),
+    )
 
 
 def scsynth_klank(folder: Path, voices: Voices, ratios: list[float]) -> Command:
     partials = [value for ratio in ratios for value in (ratio, 1 / len(ratios), 120)]
-    return scsynth(folder, voices, synthdef([
-        ("Control", 1, [], 2), ("Impulse", 2, [0, 0], 1), ("Klank", 2, [(1, 0), (0, 0), 0, 1, *partials], 1),
-        ("Pan2", 2, [(2, 0), (0, 1), AMP], 2), ("Out", 2, [0, (3, 0), (3, 1)], 0)]))
+    return scsynth(
+        folder,
+        voices,
+        synthdef(
+            [
+                ("Control", 1, [], 2),
+                ("Impulse", 2, [0, 0], 1),
+                ("Klank", 2, [(1, 0), (0, 0), 0, 1, *partials], 1),
+                ("Pan2", 2, [(2, 0), (0, 1), AMP], 2),
+                ("Out", 2, [0, (3, 0), (3, 1)], 0),
+            ]
+        ),
+    )
 
 
 FAUST_STRING = """import("stdfaust.lib");

@@ -19,14 +19,16 @@ static inline Conductor *band_start(int rate_hz, size_t kernel)
     static Conductor *conductor;
     static Library built_in;
     if (!conductor) {
-        conductor = conductor_new(&(SetupOptions){.table_dir = "/nonexistent"}, &(Host){.listen = band_listen}, 1, true);
+        conductor = conductor_new(&(SetupOptions){.table_dir = "/nonexistent"},
+                                  &(Host){.listen = band_listen}, 1, true);
         REQUIRE(conductor && conductor_load(conductor, NULL, &(Report){0}));
         library_copy(&built_in, &conductor->library);
     }
     library_copy(&conductor->library, &built_in);
     conductor->player.next_seed = 1;
-    player_attach(&conductor->player,
-                  engine_new(&(EngineOptions){rate_hz, 2, 4, kernels_at(kernels_at(kernel) ? kernel : 0)}));
+    player_attach(
+        &conductor->player,
+        engine_new(&(EngineOptions){rate_hz, 2, 4, kernels_at(kernels_at(kernel) ? kernel : 0)}));
     return conductor;
 }
 

@@ -10,7 +10,8 @@ static void say(void *context, const Message *message)
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     Conductor *conductor = band_start(8000, 0);
-    say(conductor, &MESSAGE("/map/cc", arg_int(7), arg_word("/kit/guitar/decay"), arg_int(-1), arg_int(200)));
+    say(conductor,
+        &MESSAGE("/map/cc", arg_int(7), arg_word("/kit/guitar/decay"), arg_int(-1), arg_int(200)));
     say(conductor, &MESSAGE("/map/channel", arg_int(2), arg_word("ks_string")));
     Midi midi = {.say = say, .context = conductor};
     for (size_t at = 0; at < size && at < 300; at += 3) {

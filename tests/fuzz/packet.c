@@ -14,7 +14,8 @@ static void check_round_trip(const Command *command)
     const Message message = command_to_message(command, args);
     line_format(text, 8192, &message);
     Command again;
-    REQUIRE(line_parse(&line, text, &(Report){0}) && command_bind(&again, &line.message, &(Report){0}));
+    REQUIRE(line_parse(&line, text, &(Report){0}) &&
+            command_bind(&again, &line.message, &(Report){0}));
     for (int key = 0; key < KEY_COUNT; key++) {
         REQUIRE(again.given[key] == command->given[key]);
         REQUIRE(!again.given[key] || again.number[key] == command->number[key]);

@@ -10,7 +10,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     REQUIRE(!score == report.failed);
     for (size_t i = 0; score && i < score_length(score); i++) {
         const ScoreEntry entry = score_at(score, i);
-        REQUIRE(*entry.message.address == '/' && entry.seconds >= (i ? score_seconds(score, i - 1) : 0));
+        REQUIRE(*entry.message.address == '/' &&
+                entry.seconds >= (i ? score_seconds(score, i - 1) : 0));
     }
     score_free(score);
     return 0;

@@ -7,7 +7,8 @@ enum { MOST_MESSAGES = 24 };
 
 static void run(Conductor *conductor, const Message *message, size_t offset)
 {
-    conductor_run(conductor, message, engine_frame(conductor->player.engine) + (int64_t)(offset % BLOCK), &(Report){0});
+    conductor_run(conductor, message,
+                  engine_frame(conductor->player.engine) + (int64_t)(offset % BLOCK), &(Report){0});
     band_play(conductor, 2);
 }
 

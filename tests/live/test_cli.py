@@ -15,39 +15,67 @@ from support.sound import onsets
 @pytest.fixture
 def terminal(tmp_path):
     """Runs a command in a tmux of its own."""
+
     def tmux(*args):
-        return subprocess.run(["tmux", "-S", tmp_path / "tmux", *args], capture_output=True, text=True).stdout
+        return subprocess.run(
+            ["tmux", "-S", tmp_path / "tmux", *args], capture_output=True, text=True
+        ).stdout
 
     class Terminal:
         def run(self, command):
-            tmux("new-session", "-d", "-x", "80", "-y", "24", f"{command}; echo ended with $?; sleep 60")
+            tmux(
+                "new-session",
+                "-d",
+                "-x",
+                "80",
+                "-y",
+                "24",
+                f"{command}; echo ended with $?; sleep 60",
+            )
 
         def keys(self, *keys):
             tmux("send-keys", *keys)
 
         def shows(self, text):
-            return wait_until(lambda: text in (screen := tmux("capture-pane", "-p")) and screen, text)
+            return wait_until(
+                lambda: text in (screen := tmux("capture-pane", "-p")) and screen, text
+            )
+
     yield Terminal()
     tmux("kill-server")
 
 
 @pytest.mark.parametrize("options", [[], ["--tcp"], ["--host", "::1"]])
 def test_send_shows_failures_and_warnings(daemon, options):
-    good, warned, failed = (daemon.cli(*options, "send", "/drum/hit", *args)
-                            for args in (["87", "pan", "-0.5"], ["87", "9"], ["5"]))
+    good, warned, failed = (
+        daemon.cli(*options, "send", "/drum/hit", *args)
+        for args in (["87", "pan", "-0.5"], ["87", "9"], ["5"])
+    )
     assert (good.returncode, good.stdout, good.stderr) == (0, "", "")
     assert warned.returncode == 0 and "warning: /drum/hit: amp 9" in warned.stderr
     assert failed.returncode == 1 and "freq cannot be 5" in failed.stderr
     assert daemon.status()["hits"] == 2
 
 
-@pytest.mark.parametrize("args, status, said", [
-    (["send", "/stop"], 1, "no daemon answers"), (["--tcp", "status"], 1, "no daemon answers"),
-    (["stauts"], 2, "did you mean status?"), (["send"], 2, "Usage"), (["send", "stop"], 2, "begins with /"),
-    (["record", "pause"], 2, "Usage"), (["describe", "strng"], 1, "did you mean /string/hit?"),
-    (["describe", "ks"], 0, "2..8192 samples; default 250"), (["list"], 0, "/membrane/hit"), ([], 2, "Usage")])
+@pytest.mark.parametrize(
+    "args, status, said",
+    [
+        (["send", "/stop"], 1, "no daemon answers"),
+        (["--tcp", "status"], 1, "no daemon answers"),
+        (["stauts"], 2, "did you mean status?"),
+        (["send"], 2, "Usage"),
+        (["send", "stop"], 2, "begins with /"),
+        (["record", "pause"], 2, "Usage"),
+        (["describe", "strng"], 1, "did you mean /string/hit?"),
+        (["describe", "ks"], 0, "2..8192 samples; default 250"),
+        (["list"], 0, "/membrane/hit"),
+        ([], 2, "Usage"),
+    ],
+)
 def test_without_a_daemon(args, status, said):
-    done = subprocess.run([BUILD / "rimshot", "--port", str(free_port()), *args], capture_output=True, text=True)
+    done = subprocess.run(
+        [BUILD / "rimshot", "--port", str(free_port()), *args], capture_output=True, text=True
+    )
     assert done.returncode == status and said in done.stdout + done.stderr
 
 
@@ -56,20 +84,32 @@ def test_status_record_list_stop_and_quit(daemon):
     path = daemon.cli("record", "start", name).stdout.strip()
     assert path == str(daemon.takes / f"{name}.wav")
     status = json.loads(daemon.cli("status", "--json").stdout)
-    assert (status["record_path"], status["rate"], status.keys()) == (path, 48000, daemon.status().keys())
+    assert (status["record_path"], status["rate"], status.keys()) == (
+        path,
+        48000,
+        daemon.status().keys(),
+    )
     assert "running at 48000 Hz" in daemon.cli("status").stdout
     assert daemon.cli("record", "stop").stdout.strip() == path
     kept = daemon.cli("record", "keep", "0.1", "007")
     assert kept.stdout.endswith("/007.wav\n") and kept.stderr == "0.1 seconds\n"
     assert "hat_open" in daemon.cli("list").stdout
     assert daemon.cli("describe", "kick").stdout.startswith("/sound/set kick /drum/hit")
-    assert daemon.cli("stop").returncode == daemon.cli("quit").returncode == daemon.process.wait(20) == 0
+    assert (
+        daemon.cli("stop").returncode
+        == daemon.cli("quit").returncode
+        == daemon.process.wait(20)
+        == 0
+    )
 
 
 @pytest.mark.alone
 def test_play_keeps_time_and_goes_on_after_a_stop(daemon, listen):
     listener = listen(daemon)
-    score = "".join(f"{i / 20} /drum/hit 2000 attack 0 hold 0 release 0.005\n" for i in range(30)) + "0.525 /stop"
+    score = (
+        "".join(f"{i / 20} /drum/hit 2000 attack 0 hold 0 release 0.005\n" for i in range(30))
+        + "0.525 /stop"
+    )
     assert daemon.cli("play", "-", input=score).returncode == 0
     frames = onsets(listener.sound_once_silent())
     assert len(frames) == 30 and np.mean(np.abs(np.diff(frames) - 2400) <= 1) > 0.8
@@ -80,7 +120,9 @@ def test_play_reads_binary_scores_and_reports_bad_lines(daemon):
     assert daemon.status()["hits"] == 2
     done = daemon.cli("play", "-", input="/drum/hit\n0.1 /kit/nothing")
     assert done.returncode == 1 and "unknown sound" in done.stderr
-    assert "-:2: a quote is not closed" in daemon.cli("play", "-", input='/drum/hit\n/kit/a "').stderr
+    assert (
+        "-:2: a quote is not closed" in daemon.cli("play", "-", input='/drum/hit\n/kit/a "').stderr
+    )
 
 
 def test_play_shows_progress_and_ctrl_c_stops_the_sound(daemon, terminal, tmp_path):
@@ -105,8 +147,11 @@ def test_pads_play_the_kit(daemon, terminal):
 def test_monitor_shows_meters_and_messages_as_text(daemon, terminal):
     terminal.run(f"{BUILD}/rimshot --port {daemon.port} monitor")
     terminal.shows("JACK runs at 48000 Hz")
-    wait_until(lambda: daemon.ask("/storm/start attack 0", message("/x", "\x1b[2J")) and "/storm" in terminal.shows("level"),
-               "the messages")
+    wait_until(
+        lambda: daemon.ask("/storm/start attack 0", message("/x", "\x1b[2J"))
+        and "/storm" in terminal.shows("level"),
+        "the messages",
+    )
     assert '/x "\\x1b[2J"' in terminal.shows("level  [####")
     terminal.keys("q")
     terminal.shows("ended with 0")
@@ -115,36 +160,67 @@ def test_monitor_shows_meters_and_messages_as_text(daemon, terminal):
 def test_a_long_render_shows_progress_and_leaves_nothing_when_interrupted(terminal, tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "long.score").write_text("/bell/hit shape random partials 64 decay 120\n" * 500)
-    terminal.run(f"trap : INT; {BUILD}/rimshotd --render {tmp_path}/long.score --output {tmp_path}/out/a.wav "
-                 "--kernel scalar --duration 100")
+    terminal.run(
+        f"trap : INT; {BUILD}/rimshotd --render {tmp_path}/long.score --output {tmp_path}/out/a.wav "
+        "--kernel scalar --duration 100"
+    )
     terminal.shows("rendering 0:")
     terminal.keys("C-c")
     terminal.shows("ended with 1")
     assert not os.listdir(tmp_path / "out")
 
 
-@pytest.mark.parametrize("typed, offered", [
-    ("rimshot mo", "monitor"), ("rimshot --port {port} send /kit/sn", "/kit/snare"),
-    ("rimshot send /ks/hit stre", "stretch"), ("rimshot record k", "keep"), ("rimshotd --prer", "--preroll"),
-    ("rimshotd --clock f", "follow")])
+@pytest.mark.parametrize(
+    "typed, offered",
+    [
+        ("rimshot mo", "monitor"),
+        ("rimshot --port {port} send /kit/sn", "/kit/snare"),
+        ("rimshot send /ks/hit stre", "stretch"),
+        ("rimshot record k", "keep"),
+        ("rimshotd --prer", "--preroll"),
+        ("rimshotd --clock f", "follow"),
+    ],
+)
 def test_bash_completes(daemon, typed, offered):
     words = typed.format(port=daemon.port).split()
-    script = (f"source {ROOT}/clients/cli/rimshot.bash; COMP_WORDS=({' '.join(words)}); "
-              f"COMP_CWORD={len(words) - 1}; _{words[0]}; echo ${{COMPREPLY[*]}}")
-    done = subprocess.run(["bash", "-c", script], env={"PATH": f"{BUILD}:/usr/bin:/bin"}, capture_output=True, text=True)
+    script = (
+        f"source {ROOT}/clients/cli/rimshot.bash; COMP_WORDS=({' '.join(words)}); "
+        f"COMP_CWORD={len(words) - 1}; _{words[0]}; echo ${{COMPREPLY[*]}}"
+    )
+    done = subprocess.run(
+        ["bash", "-c", script],
+        env={"PATH": f"{BUILD}:/usr/bin:/bin"},
+        capture_output=True,
+        text=True,
+    )
     assert done.stdout == offered + "\n"
 
 
 @pytest.mark.alone
 @pytest.mark.parametrize("has_jack", [False, True])
-def test_the_run_script_records_a_demo_and_stops_only_what_it_started(idle_jack, tmp_path, has_jack):
+def test_the_run_script_records_a_demo_and_stops_only_what_it_started(
+    idle_jack, tmp_path, has_jack
+):
     if has_jack:
         idle_jack.start()
     script = subprocess.Popen(
-        [ROOT / "scripts/run", *([] if has_jack else ["--demo"]), "--port", str(free_port()), "--web-port", "0",
-         "--record-dir", tmp_path, "--state-dir", tmp_path],
-        env={**idle_jack.env, "XDG_RUNTIME_DIR": str(tmp_path)}, stdout=subprocess.PIPE, text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        [
+            ROOT / "scripts/run",
+            *([] if has_jack else ["--demo"]),
+            "--port",
+            str(free_port()),
+            "--web-port",
+            "0",
+            "--record-dir",
+            tmp_path,
+            "--state-dir",
+            tmp_path,
+        ],
+        env={**idle_jack.env, "XDG_RUNTIME_DIR": str(tmp_path)},
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     said = ""
     while "Ctrl-C" not in said and (line := script.stdout.readline()):
         said += line
@@ -152,7 +228,9 @@ def test_the_run_script_records_a_demo_and_stops_only_what_it_started(idle_jack,
         assert "rimshot:out_1" in idle_jack.run("jack_lsp")
         script.send_signal(signal.SIGINT)
     assert script.wait(30) == 0
-    assert ("Using the JACK server" in said) == has_jack and f"The take is {tmp_path}/demo.wav" in said
+    assert (
+        "Using the JACK server" in said
+    ) == has_jack and f"The take is {tmp_path}/demo.wav" in said
     assert np.abs(soundfile.read(tmp_path / "demo.wav")[0]).max() > 0.3
     ports = idle_jack.run("jack_lsp", check=False)
     assert bool(ports) == has_jack and "rimshot" not in ports

@@ -13,8 +13,11 @@ def test_20000_hits_a_second_lose_none(daemon):
     daemon.wait_status(hits=200000, dropped=0)
 
 
-@pytest.mark.parametrize("packet, mode", [(line("/string/hit 110 0.01"), []), (b"/\x1b[2J\n\xff\0,s\0\0\a\a\a\0", ["garbled"])],
-                         ids=["good", "garbage"])
+@pytest.mark.parametrize(
+    "packet, mode",
+    [(line("/string/hit 110 0.01"), []), (b"/\x1b[2J\n\xff\0,s\0\0\a\a\a\0", ["garbled"])],
+    ids=["good", "garbage"],
+)
 def test_another_sender_gets_through_a_flood(daemon, packet, mode):
     sender = flood(daemon, packet, 200000, 10, *mode)
     loads = []
@@ -32,6 +35,7 @@ def test_another_sender_gets_through_a_flood(daemon, packet, mode):
     def is_accounted_for():
         status = daemon.status()
         return status["hits"] + status["dropped"] + (status["refused"] if mode else 0)
+
     # The test's own /stop cancels the few hits that were on their way.
     wait_until(lambda: is_accounted_for() >= 2000000 * 0.97, "every packet to be counted")
     lines = daemon.log().splitlines()

@@ -13,7 +13,11 @@ from support.osc import bundle, line
 from support.rig import Daemon, end, wait_until
 from support.sound import cents, onsets, peak_near, render
 
-PHRASE = ["/ks/hit 0.5 250 r seed 1", "/string/hit seed 2 hold 0.3 after 0.05", "/drum/hit after 0.11"]
+PHRASE = [
+    "/ks/hit 0.5 250 r seed 1",
+    "/string/hit seed 2 hold 0.3 after 0.05",
+    "/drum/hit after 0.11",
+]
 
 
 def test_started_before_jack_it_waits_and_starts_no_server(idle_jack, start):
@@ -23,7 +27,9 @@ def test_started_before_jack_it_waits_and_starts_no_server(idle_jack, start):
     assert daemon.status()["jack"] == "waiting"
     assert not Path(f"/proc/{daemon.process.pid}/task/{daemon.process.pid}/children").read_text()
     assert "no JACK server" in daemon.ask("/drum/hit")[0][2]
-    assert daemon.ask("/sound/set x /drum/hit", "/master/gain 0.5", "/notify 1") == [["/done", "/notify"]]
+    assert daemon.ask("/sound/set x /drum/hit", "/master/gain 0.5", "/notify 1") == [
+        ["/done", "/notify"]
+    ]
     idle_jack.env["JACK_NO_START_SERVER"] = "1"
     idle_jack.start()
     assert daemon.wait_for("/notify.reply") == ["/notify.reply", "jack", "running", "rate", 48000]
@@ -50,7 +56,12 @@ def test_it_comes_back_ten_times_with_its_wiring_and_kit_and_no_stale_hits(daemo
         daemon.wait_status(jack="running", rate=jack.rate, wiring=wiring, voices=0, hits=hits)
         assert time.monotonic() - began < 2
         assert jack.connections(port) == ["system:playback_2"]
-        use.append([daemon.private_mb(), *(len(os.listdir(f"/proc/{daemon.process.pid}/{kind}")) for kind in ("fd", "task"))])
+        use.append(
+            [
+                daemon.private_mb(),
+                *(len(os.listdir(f"/proc/{daemon.process.pid}/{kind}")) for kind in ("fd", "task")),
+            ]
+        )
     assert use[9][1:] == use[1][1:] and use[9][0] - use[3][0] < 1
     listener = listen(daemon)
     daemon.ask("/kit/tone")
@@ -80,7 +91,9 @@ def test_with_a_frozen_server_it_closes_the_take_and_fails(daemon):
     assert np.abs(soundfile.read(path)[0]).max() > 0.3 and f"wrote {path}" in daemon.log()
 
 
-@pytest.mark.parametrize("period, changes", [(16, []), (100, []), (1001, []), (8192, []), (256, [64, 2048, 512])])
+@pytest.mark.parametrize(
+    "period, changes", [(16, []), (100, []), (1001, []), (8192, []), (256, [64, 2048, 512])]
+)
 def test_the_period_does_not_change_the_samples(idle_jack, start, listen, period, changes):
     idle_jack.start(period=period)
     daemon = start("--record-format", "float")
@@ -97,7 +110,9 @@ def test_the_period_does_not_change_the_samples(idle_jack, start, listen, period
     np.testing.assert_array_equal(heard, expected)
 
 
-@pytest.mark.parametrize("ports, wiring", [(0, ""), (1, "out_1>system:playback_1, out_2>system:playback_1")])
+@pytest.mark.parametrize(
+    "ports, wiring", [(0, ""), (1, "out_1>system:playback_1, out_2>system:playback_1")]
+)
 def test_it_runs_with_one_playback_port_or_none(idle_jack, start, ports, wiring):
     idle_jack.start(playback=ports)
     daemon = start()
@@ -107,7 +122,10 @@ def test_it_runs_with_one_playback_port_or_none(idle_jack, start, ports, wiring)
 
 def test_connect_picks_among_several_ports_or_none(idle_jack, start):
     idle_jack.start(playback=6)
-    assert start("--connect", "playback_[56]").status()["wiring"] == "out_1>system:playback_5, out_2>system:playback_6"
+    assert (
+        start("--connect", "playback_[56]").status()["wiring"]
+        == "out_1>system:playback_5, out_2>system:playback_6"
+    )
     assert start("--connect", "none").status()["connected"] == 0
     assert start("--buses", 3).status()["connected"] == 6
 
@@ -133,7 +151,11 @@ def test_without_privileges_it_plays_and_says_once_how_to_get_them(idle_jack, st
     daemon.wait_status(jack="running")
     daemon.ask("/drum/hit")
     assert daemon.status()["hits"] == 1
-    assert daemon.log().count("without real-time priority or locked memory") == daemon.log().count("group audio") == 1
+    assert (
+        daemon.log().count("without real-time priority or locked memory")
+        == daemon.log().count("group audio")
+        == 1
+    )
 
 
 def test_freewheel_loses_no_recorded_frame(start):
@@ -145,7 +167,7 @@ def test_freewheel_loses_no_recorded_frame(start):
     daemon.jack.run("jack_freewheel", "n")
     daemon.record_stop()
     sound = soundfile.read(path, frames=60 * 48000)[0][:, 0]
-    sound = sound[onsets(sound)[0] + 1000:]
+    sound = sound[onsets(sound)[0] + 1000 :]
     assert daemon.status()["record_lost"] == 0
     assert np.abs(sound[480:] - sound[:-480]).max() < 0.001 and np.abs(sound[-480:]).max() > 0.35
 
@@ -159,13 +181,20 @@ PIPEWIRE_SINK = """context.objects = [{ factory = adapter args = {
 def test_it_plays_under_pipewire_and_follows_its_rate(idle_jack, tmp_path, cleanup, listen):
     (tmp_path / "pipewire/pipewire.conf.d").mkdir(parents=True)
     (tmp_path / "pipewire/pipewire.conf.d/sink.conf").write_text(PIPEWIRE_SINK)
-    idle_jack.env.update(XDG_RUNTIME_DIR=str(tmp_path), XDG_CONFIG_HOME=str(tmp_path), DISABLE_RTKIT="1",
-                         DBUS_SYSTEM_BUS_ADDRESS="disabled:", DBUS_SESSION_BUS_ADDRESS="disabled:")
+    idle_jack.env.update(
+        XDG_RUNTIME_DIR=str(tmp_path),
+        XDG_CONFIG_HOME=str(tmp_path),
+        DISABLE_RTKIT="1",
+        DBUS_SYSTEM_BUS_ADDRESS="disabled:",
+        DBUS_SESSION_BUS_ADDRESS="disabled:",
+    )
     del idle_jack.env["JACK_DEFAULT_SERVER"]
     idle_jack.period = 1024
     idle_jack.process = subprocess.Popen(["pipewire"], env=idle_jack.env)
     daemon = cleanup(Daemon(idle_jack, tmp_path, prefix=("pw-jack",)))
-    daemon.wait_status(jack="running", wiring="out_1>nothing:playback_FL, out_2>nothing:playback_FR")
+    daemon.wait_status(
+        jack="running", wiring="out_1>nothing:playback_FL, out_2>nothing:playback_FR"
+    )
     for rate in (48000, 44100):
         idle_jack.run("pw-metadata", "-n", "settings", "0", "clock.force-rate", str(rate))
         daemon.wait_status(jack="running", rate=rate, connected=2)

@@ -15,24 +15,37 @@ def perform(daemon, listener, events, seconds):
     listener.midi(*[(first + int(time * RATE), *data) for time, *data in events])
     listener.wait_frames(int((seconds + 0.7) * RATE))
     sound = listener.sound()[:, 0]
-    return sound[onsets(sound)[0]:]
+    return sound[onsets(sound)[0] :]
 
 
 def part(sound, start, end):
-    return sound[int(start * RATE):int(end * RATE)]
+    return sound[int(start * RATE) : int(end * RATE)]
 
 
 def test_general_midi_drums_are_on_channel_10(daemon, listen):
-    events = [(0, 0x99, 36, 127), (0.01, 0x89, 36, 0), (0.6, 0x99, 42, 127), (0.9, 0x99, 42, 40),
-              (1.2, 0x99, 100, 127), (1.2, 0x94, 36, 127)]
+    events = [
+        (0, 0x99, 36, 127),
+        (0.01, 0x89, 36, 0),
+        (0.6, 0x99, 42, 127),
+        (0.9, 0x99, 42, 40),
+        (1.2, 0x99, 100, 127),
+        (1.2, 0x94, 36, 127),
+    ]
     sound = perform(daemon, listen(daemon), events, 1.5)
-    assert centroid_hz(part(sound, 0.1, 0.4), RATE) < 80 and centroid_hz(part(sound, 0.55, 0.8), RATE) > 6000
-    assert rms(part(sound, 0.85, 1.1)) / rms(part(sound, 0.55, 0.8)) == pytest.approx(40 / 127, rel=0.3)
+    assert (
+        centroid_hz(part(sound, 0.1, 0.4), RATE) < 80
+        and centroid_hz(part(sound, 0.55, 0.8), RATE) > 6000
+    )
+    assert rms(part(sound, 0.85, 1.1)) / rms(part(sound, 0.55, 0.8)) == pytest.approx(
+        40 / 127, rel=0.3
+    )
     assert daemon.status()["hits"] == 5
 
 
 def test_the_guitar_on_channel_1_bends_and_is_let_go(daemon, listen):
-    sound = perform(daemon, listen(daemon), [(0, 0x90, 57, 100), (0.5, 0xE0, 0, 96), (1, 0x90, 57, 0)], 1.5)
+    sound = perform(
+        daemon, listen(daemon), [(0, 0x90, 57, 100), (0.5, 0xE0, 0, 96), (1, 0x90, 57, 0)], 1.5
+    )
     assert abs(cents(peak_near(part(sound, 0, 0.4), RATE, 220)[0], 220)) < 1
     assert cents(peak_near(part(sound, 0.6, 0.95), RATE, 233)[0], 220) == pytest.approx(100, abs=1)
     assert not part(sound, 1.25, 1.5).any()
@@ -40,26 +53,45 @@ def test_the_guitar_on_channel_1_bends_and_is_let_go(daemon, listen):
 
 @pytest.mark.parametrize("ending", [(0xB0, 64, 0), (0xB0, 123, 0), (0xB0, 120, 0)])
 def test_the_pedal_holds_notes_until_they_are_ended(daemon, listen, ending):
-    events = [(0, 0xB0, 64, 127), (0, 0x90, 50, 100), (0, 0x90, 57, 100), (0.1, 0x80, 50, 0), (0.1, 0x80, 57, 0),
-              (0.6, *ending)]
+    events = [
+        (0, 0xB0, 64, 127),
+        (0, 0x90, 50, 100),
+        (0, 0x90, 57, 100),
+        (0.1, 0x80, 50, 0),
+        (0.1, 0x80, 57, 0),
+        (0.6, *ending),
+    ]
     sound = perform(daemon, listen(daemon), events, 1.1)
     assert rms(part(sound, 0.4, 0.5)) > 0.02 and not part(sound, 0.85, 1.1).any()
 
 
 def test_channels_and_knobs_can_be_mapped(daemon, listen):
-    assert daemon.ask("/sound/set tone /drum/hit sweep 0 hold 9", "/map/channel 3 tone",
-                      "/map/cc 7 /kit/tone/amp 0.2 1") == []
-    sound = perform(daemon, listen(daemon), [(0, 0xB5, 7, 0), (0, 0x92, 69, 127)], 0.5)[:RATE // 2]
+    assert (
+        daemon.ask(
+            "/sound/set tone /drum/hit sweep 0 hold 9",
+            "/map/channel 3 tone",
+            "/map/cc 7 /kit/tone/amp 0.2 1",
+        )
+        == []
+    )
+    sound = perform(daemon, listen(daemon), [(0, 0xB5, 7, 0), (0, 0x92, 69, 127)], 0.5)[: RATE // 2]
     assert np.abs(sound).max() == pytest.approx(0.1 * np.sqrt(0.5), rel=0.01)
     assert abs(cents(peak_near(sound, RATE, 440)[0], 440)) < 1
 
 
 def test_a_real_sequencer_plays_it(daemon):
-    sequencer = subprocess.Popen(["jack_midiseq", "seq", "12000", "0", "60", "4000"], env=daemon.jack.env)
+    sequencer = subprocess.Popen(
+        ["jack_midiseq", "seq", "12000", "0", "60", "4000"], env=daemon.jack.env
+    )
     try:
         wait_until(lambda: "seq:out" in daemon.jack.run("jack_lsp"), "the sequencer")
-        wait_until(lambda: daemon.jack.run("jack_connect", "seq:out", f"{daemon.name}:midi_in", check=False) or
-                   daemon.jack.connections("seq:out"), "the connection")
+        wait_until(
+            lambda: daemon.jack.run(
+                "jack_connect", "seq:out", f"{daemon.name}:midi_in", check=False
+            )
+            or daemon.jack.connections("seq:out"),
+            "the connection",
+        )
         wait_until(lambda: daemon.status()["hits"] >= 3, "three notes")
         assert daemon.status()["peak"] > 0.1
     finally:

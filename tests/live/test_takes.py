@@ -17,7 +17,9 @@ TONE = "/drum/hit 100 sweep 0 attack 0 hold 600 pan -0.5"
 def read(path):
     """Checks that sox finds as many frames as libsndfile."""
     sound = soundfile.read(path, always_2d=True)[0]
-    assert int(subprocess.run(["soxi", "-s", path], capture_output=True, check=True).stdout) == len(sound)
+    assert int(subprocess.run(["soxi", "-s", path], capture_output=True, check=True).stdout) == len(
+        sound
+    )
     return sound
 
 
@@ -30,30 +32,67 @@ def replay(path, *options):
 
 def wait_recorded(daemon, seconds):
     target = daemon.status()["record_seconds"] + seconds
-    return wait_until(lambda: (now := daemon.status()["record_seconds"]) >= target and now, "more of the take")
+    return wait_until(
+        lambda: (now := daemon.status()["record_seconds"]) >= target and now, "more of the take"
+    )
 
 
 @pytest.mark.parametrize("sample_format", ["pcm24", "pcm16", "float"])
 def test_a_takes_score_renders_to_the_same_samples(start, sample_format):
     daemon = start("--record-format", sample_format, "--voices", 6, "--buses", 2)
-    daemon.ask("/table/set t 1 0 -1 0.5", "/master/gain 1.5", "/master/room 0.7", "/sound/set x /ks/hit 0 60 t")
+    daemon.ask(
+        "/table/set t 1 0 -1 0.5",
+        "/master/gain 1.5",
+        "/master/room 0.7",
+        "/sound/set x /ks/hit 0 60 t",
+    )
     due = time.time() + 0.3
     daemon.send(bundle(due, line("/record/start")))
     path = Path(daemon.wait_for("/done")[2])
     wait_recorded(daemon, 0.01)
     random = np.random.default_rng(1)
-    lines = ["/kit/x", "/kit/* reverb 0.4", "/table/set t 0.2 -1 1", "/kit/x after 0.05", "/sound/add x /bell/hit bus 1",
-             "/kit/x/amp 2", "/kit/x", "/storm/start attack 0.1", "/pluck/hit id 3 amp 4", "/voice/set 3 note 70 pan 1",
-             "/master/gain 0.7", "/master/damp 0.9", "/kit/hat_open", "/kit/hat", "/voice/release 3", "/stop",
-             "/dirt/play s bd room 1", "/reset", "/kit/ride", "/membrane/hit vary 1"]
+    lines = [
+        "/kit/x",
+        "/kit/* reverb 0.4",
+        "/table/set t 0.2 -1 1",
+        "/kit/x after 0.05",
+        "/sound/add x /bell/hit bus 1",
+        "/kit/x/amp 2",
+        "/kit/x",
+        "/storm/start attack 0.1",
+        "/pluck/hit id 3 amp 4",
+        "/voice/set 3 note 70 pan 1",
+        "/master/gain 0.7",
+        "/master/damp 0.9",
+        "/kit/hat_open",
+        "/kit/hat",
+        "/voice/release 3",
+        "/stop",
+        "/dirt/play s bd room 1",
+        "/reset",
+        "/kit/ride",
+        "/membrane/hit vary 1",
+    ]
     for text in lines:
-        daemon.ask(text if random.random() < 0.5 else bundle(time.time() + random.uniform(0.04, 0.08), line(text)))
+        daemon.ask(
+            text
+            if random.random() < 0.5
+            else bundle(time.time() + random.uniform(0.04, 0.08), line(text))
+        )
         daemon.wait_status(queued=0)
     daemon.send(bundle(time.time() + 0.3, line("/record/stop")))
     daemon.wait_for("/done")
     take = read(path)
-    assert daemon.status()["stolen"] > 10 and take.shape[1] == 4 and np.abs(take).max(axis=0).min() > 0.01
-    assert path.with_suffix(".score").read_text().startswith("# rimshot take 1 rate 48000 buses 2 voices 6 ")
+    assert (
+        daemon.status()["stolen"] > 10
+        and take.shape[1] == 4
+        and np.abs(take).max(axis=0).min() > 0.01
+    )
+    assert (
+        path.with_suffix(".score")
+        .read_text()
+        .startswith("# rimshot take 1 rate 48000 buses 2 voices 6 ")
+    )
     np.testing.assert_array_equal(replay(path), take)
     other = replay(path, "--rate", 96000)
     assert len(other) == 2 * len(take)
@@ -62,7 +101,9 @@ def test_a_takes_score_renders_to_the_same_samples(start, sample_format):
 
 def test_keep_saves_what_was_played_also_while_a_take_runs(start):
     daemon = start("--preroll", 20)
-    daemon.ask("/table/set t 1 -1 0", "/master/gain 0.5", "/ks/hit 0.5 100 t", "/kit/snare after 0.2")
+    daemon.ask(
+        "/table/set t 1 -1 0", "/master/gain 0.5", "/ks/hit 0.5 100 t", "/kit/snare after 0.2"
+    )
     daemon.wait_silent()
     running = daemon.record_start()
     daemon.ask("/kit/kick")
@@ -130,9 +171,13 @@ def test_a_stalled_disk_loses_nothing_or_leaves_an_aligned_gap(start, mishaps, s
     assert differs.sum() == pytest.approx(lost, rel=0.06)
 
 
-@pytest.mark.parametrize("mishap, number, cause", [
-    ("room", 200001, "No space left on device"), ("free", 101 << 20, "nearly full")])
-def test_a_full_disk_ends_the_take_whole_and_the_sound_goes_on(start, mishaps, mishap, number, cause):
+@pytest.mark.parametrize(
+    "mishap, number, cause",
+    [("room", 200001, "No space left on device"), ("free", 101 << 20, "nearly full")],
+)
+def test_a_full_disk_ends_the_take_whole_and_the_sound_goes_on(
+    start, mishaps, mishap, number, cause
+):
     daemon = start(env=mishaps.env)
     path = daemon.record_start()
     daemon.ask(TONE)
@@ -162,13 +207,21 @@ def test_names_are_plain_and_never_collide(daemon):
     daemon.takes.mkdir()
     (daemon.takes / "x-2.score").write_text("mine")
     (daemon.takes / "x-3.wav").symlink_to(daemon.folder / "outside")
-    for name, expected in [("x", "x"), ("x.wav", "x-4"), ("夜の <b> \"take\" $(x)", "夜の <b> \"take\" $(x)")]:
-        assert daemon.ask(message("/record/keep", 0.1, name))[0][2] == str(daemon.takes / f"{expected}.wav")
+    for name, expected in [
+        ("x", "x"),
+        ("x.wav", "x-4"),
+        ('夜の <b> "take" $(x)', '夜の <b> "take" $(x)'),
+    ]:
+        assert daemon.ask(message("/record/keep", 0.1, name))[0][2] == str(
+            daemon.takes / f"{expected}.wav"
+        )
     for name in ("../x", "/tmp/x", "..", "a\nb", "a/b", "x" * 201, b"\xff"):
         assert daemon.ask(message("/record/start", name))[0][0] == "/fail"
     paths = {reply[2] for reply in daemon.ask(*["/record/toggle 1", "/record/toggle 0"] * 3)}
     assert len(paths) == 3
-    assert (daemon.takes / "x-2.score").read_text() == "mine" and not (daemon.folder / "outside").exists()
+    assert (daemon.takes / "x-2.score").read_text() == "mine" and not (
+        daemon.folder / "outside"
+    ).exists()
 
 
 def test_a_second_start_is_refused_and_the_take_goes_on(daemon):

@@ -50,7 +50,10 @@ def test_a_tag_is_when_the_sound_leaves_the_playback_port(start, listen, offset_
     daemon = start("--offset", offset_ms)
     listener = listen(daemon)
     times = play(daemon, 20)
-    leaving = wall_times(listener, onsets(listener.sound_once_silent())) + daemon.status()["latency"] / 48000
+    leaving = (
+        wall_times(listener, onsets(listener.sound_once_silent()))
+        + daemon.status()["latency"] / 48000
+    )
     assert daemon.status()["latency"] > 0
     assert np.median(leaving - times) == pytest.approx(offset_ms / 1000, abs=0.002)
 
@@ -64,7 +67,9 @@ def test_a_sender_with_a_wrong_clock_is_followed(start, listen, error):
     assert len(frames) == 60 and share_exact(frames) >= 0.9
     assert np.all(wall_times(listener, frames) - (times - 0.2) < 0.5)
     status = daemon.status()
-    assert status["following"] == 1 and float(status["clocks"].split()[1]) == pytest.approx(error, abs=0.5)
+    assert status["following"] == 1 and float(status["clocks"].split()[1]) == pytest.approx(
+        error, abs=0.5
+    )
 
 
 def test_two_senders_are_followed_apart(start, listen, cleanup):
@@ -116,17 +121,29 @@ def test_steady_keeps_the_spacing_of_bare_messages(start, listen):
 
 def test_after_is_exact_and_a_bundle_acts_together(daemon, listen):
     listener = listen(daemon)
-    daemon.send(bundle(None, line(CLICK + " after 0.25"), line(CLICK + " pan -1"), line(CLICK + " pan 1"),
-                       line(CLICK + " after 0.0101")))
+    daemon.send(
+        bundle(
+            None,
+            line(CLICK + " after 0.25"),
+            line(CLICK + " pan -1"),
+            line(CLICK + " pan 1"),
+            line(CLICK + " after 0.0101"),
+        )
+    )
     for side in listener.sound_once_silent().T:
         assert list(onsets(side) - onsets(side)[0]) == [0, 485, 12000]
 
 
 def test_every_command_acts_at_its_time(daemon):
     due = time.time() + 0.5
-    daemon.send(bundle(due + 0.2, line("/record/stop")), bundle(due + 0.1, line("/kit/x")),
-                bundle(due + 0.05, line("/sound/set x /drum/hit 333")), bundle(due, line("/record/start")),
-                bundle(due + 0.3, line("/stop"), line(CLICK)), bundle(due + 9, line(CLICK)))
+    daemon.send(
+        bundle(due + 0.2, line("/record/stop")),
+        bundle(due + 0.1, line("/kit/x")),
+        bundle(due + 0.05, line("/sound/set x /drum/hit 333")),
+        bundle(due, line("/record/start")),
+        bundle(due + 0.3, line("/stop"), line(CLICK)),
+        bundle(due + 9, line(CLICK)),
+    )
     path = daemon.wait_for("/done")[2]
     assert daemon.wait_for("/done")[3] == pytest.approx(0.2, abs=0.03)
     assert "/drum/hit freq 333" in open(path[:-3] + "score").read()
@@ -137,7 +154,12 @@ def test_the_schedule_holds_65536_for_an_hour_and_still_plays_live(daemon):
     (reply,) = daemon.ask(bundle(time.time() + HOUR + 60, line(CLICK)))
     assert reply[0] == "/fail" and "limit is an hour" in reply[2]
     for _ in range(64):
-        assert daemon.ask(bundle(time.time() + HOUR - 5, *[line("/ks/hit 0.5 250 c 0.8 pan 1")] * 1024)) == []
+        assert (
+            daemon.ask(
+                bundle(time.time() + HOUR - 5, *[line("/ks/hit 0.5 250 c 0.8 pan 1")] * 1024)
+            )
+            == []
+        )
     for more in (bundle(time.time() + 100, line(CLICK)), CLICK + " after 10"):
         (reply,) = daemon.ask(more)
         assert reply[0] == "/fail" and "the schedule is full" in reply[2]

@@ -25,7 +25,9 @@ def test_clients_that_stall_dribble_or_leave_disturb_no_other(daemon, cleanup):
     stalled, dribbler, leaver, good = (cleanup(Client(daemon.port, via="size")) for _ in range(4))
     stalled.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
     stalled.send(*[line("/status")] * 20000)
-    wait_until(lambda: "does not read its replies" in daemon.log(), "the stalled client to be cut off")
+    wait_until(
+        lambda: "does not read its replies" in daemon.log(), "the stalled client to be cut off"
+    )
     leaver.socket.sendall(b"\0\0\1\0/half")
     leaver.close()
     packet = line("/drum/hit")
@@ -36,7 +38,9 @@ def test_clients_that_stall_dribble_or_leave_disturb_no_other(daemon, cleanup):
     assert daemon.private_mb() < 64
 
 
-@pytest.mark.parametrize("start_bytes", [struct.pack(">I", 65537), b"\xc0/" + b"x" * 65536], ids=["size", "slip"])
+@pytest.mark.parametrize(
+    "start_bytes", [struct.pack(">I", 65537), b"\xc0/" + b"x" * 65536], ids=["size", "slip"]
+)
 def test_an_oversized_packet_is_refused(daemon, cleanup, start_bytes):
     client = cleanup(Client(daemon.port, via="slip" if start_bytes[0] else "size"))
     client.socket.sendall(start_bytes)
@@ -70,7 +74,19 @@ def test_a_browser_cannot_post_osc(daemon, cleanup):
 
 
 def test_replies_and_chatter_get_no_reply(daemon):
-    assert daemon.ask("/fail a b", "/done", "/status.reply", "/ping", "/2", "/1/xy/z 1", "/ks/hit 0", "/quit 0") == []
+    assert (
+        daemon.ask(
+            "/fail a b",
+            "/done",
+            "/status.reply",
+            "/ping",
+            "/2",
+            "/1/xy/z 1",
+            "/ks/hit 0",
+            "/quit 0",
+        )
+        == []
+    )
     daemon.send(message("/sync", 2**31 - 1))
     assert daemon.receive() == ["/synced", 2**31 - 1]
 
@@ -84,7 +100,11 @@ def test_notify_tells_of_the_recorder_and_copies_replies(daemon, cleanup, via):
     watcher.send(f"/notify 1 {other_port.getsockname()[1]}")
     assert watcher.receive() == parse(other_port.recv(999)) == ["/done", "/notify"]
     path = daemon.record_start()
-    assert watcher.receive()[:5] == parse(other_port.recv(999))[:5] == ["/notify.reply", "recording", 1, "path", str(path)]
+    assert (
+        watcher.receive()[:5]
+        == parse(other_port.recv(999))[:5]
+        == ["/notify.reply", "recording", 1, "path", str(path)]
+    )
     watcher.ask("/notify 0")
     daemon.record_stop()
     assert watcher.ask() == []
@@ -97,9 +117,17 @@ def lines_of(daemon, sound):
 def test_what_is_saved_comes_back_after_the_load_files_and_reset_forgets_it(start, tmp_path):
     (tmp_path / "mine.score").write_text("/sound/set a /drum/hit 100\n/sound/set kick /drum/hit 50")
     daemon = start("--load", tmp_path / "mine.score")
-    daemon.ask(message("/table/set", "my \"table\"", 1, -1), "/shape/set s 1 1 1", "/kit/a/freq 200",
-               message("/sound/set", "b", "/ks/hit", 0, 50, "my \"table\""), "/sound/add b /bell/hit shape s",
-               "/map/osc /y /kit/b", "/map/osc /x /y", "/map/note 1 b", "/map/cc 7 /master/gain 0 2")
+    daemon.ask(
+        message("/table/set", 'my "table"', 1, -1),
+        "/shape/set s 1 1 1",
+        "/kit/a/freq 200",
+        message("/sound/set", "b", "/ks/hit", 0, 50, 'my "table"'),
+        "/sound/add b /bell/hit shape s",
+        "/map/osc /y /kit/b",
+        "/map/osc /x /y",
+        "/map/note 1 b",
+        "/map/cc 7 /master/gain 0 2",
+    )
     before = [lines_of(daemon, sound) for sound in "ab"]
     assert daemon.ask("/save") == [["/done", "/save", str(tmp_path / "state/state.score")]]
     assert [path.name for path in (tmp_path / "state").iterdir()] == ["state.score"]
@@ -124,7 +152,9 @@ def test_a_save_that_fails_leaves_the_last_one(start, tmp_path):
     assert [path.read_text() for path in (tmp_path / "state").iterdir()] == [saved]
 
 
-@pytest.mark.parametrize("rubbish", [b"/sound/set a /drum/hit\n/sound/set b /dru", b"\x00\xff\x01\x02\x03"])
+@pytest.mark.parametrize(
+    "rubbish", [b"/sound/set a /drum/hit\n/sound/set b /dru", b"\x00\xff\x01\x02\x03"]
+)
 def test_a_corrupt_state_is_reported_and_kept_aside(start, tmp_path, rubbish):
     (tmp_path / "state").mkdir()
     (tmp_path / "state/state.score").write_bytes(rubbish)
@@ -140,12 +170,17 @@ def test_sighup_reloads_and_a_broken_file_changes_nothing(start, tmp_path):
     daemon = start("--load", path)
     daemon.wait_status(hits=1)
     daemon.ask("/sound/set live /drum/hit")
-    for text, said in [("/sound/set a /drum/hit 200\n/sound/add rim /drum/hit", "reloaded the --load files"),
-                       ("/sound/set a /drum/hit 300\n/sound/set b /nothing", "nothing was reloaded")]:
+    for text, said in [
+        ("/sound/set a /drum/hit 200\n/sound/add rim /drum/hit", "reloaded the --load files"),
+        ("/sound/set a /drum/hit 300\n/sound/set b /nothing", "nothing was reloaded"),
+    ]:
         path.write_text(text)
         daemon.process.send_signal(signal.SIGHUP)
         wait_until(lambda: said in daemon.log(), said)
-        assert lines_of(daemon, "a") == ["/sound/set a /drum/hit freq 200"] and len(lines_of(daemon, "rim")) == 3
+        assert (
+            lines_of(daemon, "a") == ["/sound/set a /drum/hit freq 200"]
+            and len(lines_of(daemon, "rim")) == 3
+        )
     assert f"{path}:2: a layer is" in daemon.log() and daemon.ask("/kit/live") == []
 
 
@@ -159,7 +194,14 @@ def test_no_message_reads_outside_the_table_folder(daemon, tmp_path):
     (tmp_path / "tables/text.wav").write_text("words")
     os.mkfifo(tmp_path / "tables/pipe.wav")
     assert daemon.ask("/table/load t inside.wav") == []
-    for name in ("../outside.wav", f"{tmp_path}/outside.wav", "link.wav", "up/outside.wav", "../tables-2/near.wav",
-                 "pipe.wav", "."):
+    for name in (
+        "../outside.wav",
+        f"{tmp_path}/outside.wav",
+        "link.wav",
+        "up/outside.wav",
+        "../tables-2/near.wav",
+        "pipe.wav",
+        ".",
+    ):
         assert "there is no file" in daemon.ask(message("/table/load", "t", name))[0][2]
     assert "cannot read" in daemon.ask("/table/load t text.wav")[0][2]

@@ -11,8 +11,16 @@ from support.rig import BUILD, ROOT
 from support.sound import render
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LEVELS = [["protocol"], ["daemon/base"], ["daemon/dsp"], ["daemon/voices"], ["daemon/engine"], ["daemon/control"],
-          ["daemon/audio", "daemon/net", "daemon/record"], ["daemon/main"]]
+LEVELS = [
+    ["protocol"],
+    ["daemon/base"],
+    ["daemon/dsp"],
+    ["daemon/voices"],
+    ["daemon/engine"],
+    ["daemon/control"],
+    ["daemon/audio", "daemon/net", "daemon/record"],
+    ["daemon/main"],
+]
 
 
 def blocks(page, language):
@@ -20,22 +28,37 @@ def blocks(page, language):
 
 
 def test_includes_point_one_way():
-    allowed = {folder: [folder, *sum(LEVELS[:height], [])] for height, level in enumerate(LEVELS) for folder in level}
+    allowed = {
+        folder: [folder, *sum(LEVELS[:height], [])]
+        for height, level in enumerate(LEVELS)
+        for folder in level
+    }
     allowed["clients/cli"] = ["clients/cli", "protocol"]
-    assert {f"daemon/{path.name}" for path in (ROOT / "daemon").iterdir() if path.is_dir()} < set(allowed)
+    assert {f"daemon/{path.name}" for path in (ROOT / "daemon").iterdir() if path.is_dir()} < set(
+        allowed
+    )
     for folder, reachable in allowed.items():
         for path in (ROOT / folder).rglob("*.[ch]"):
             for included in re.findall(r'#include "(.*)"', path.read_text()):
-                assert included.startswith(tuple(name + "/" for name in reachable)), (path, included)
+                assert included.startswith(tuple(name + "/" for name in reachable)), (
+                    path,
+                    included,
+                )
             if folder in ("daemon/dsp", "daemon/voices", "daemon/engine"):
-                assert not re.search(r"#include <(jack/|lo/|sndfile|sys/socket|stdio|pthread)", path.read_text()), path
+                assert not re.search(
+                    r"#include <(jack/|lo/|sndfile|sys/socket|stdio|pthread)", path.read_text()
+                ), path
 
 
 def test_the_reference_is_current(tmp_path):
     (tmp_path / "man").mkdir()
-    subprocess.run(["make", "-s", "-C", BUILD, "reference", f"REFERENCE_DIR={tmp_path}"], check=True)
+    subprocess.run(
+        ["make", "-s", "-C", BUILD, "reference", f"REFERENCE_DIR={tmp_path}"], check=True
+    )
     for name in ("reference.md", "man/rimshot-protocol.7"):
-        assert (tmp_path / name).read_text() == (ROOT / "docs" / name).read_text(), "run make reference"
+        assert (tmp_path / name).read_text() == (
+            ROOT / "docs" / name
+        ).read_text(), "run make reference"
 
 
 def test_links_lead_somewhere_and_the_readme_leads_to_every_page():
@@ -45,20 +68,33 @@ def test_links_lead_somewhere_and_the_readme_leads_to_every_page():
             assert path.exists(), (page, target)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
-                assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], (page, anchor)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings
+                ], (page, anchor)
     for page in PAGES[1:]:
-        assert f"(docs/{page.name})" in PAGES[0].read_text() and f"docs/{page.name}" in (ROOT / "docs/Makefile.inc").read_text()
+        assert (
+            f"(docs/{page.name})" in PAGES[0].read_text()
+            and f"docs/{page.name}" in (ROOT / "docs/Makefile.inc").read_text()
+        )
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "score")], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "score")], ids=lambda page: page.name
+)
 def test_the_scores_that_the_manual_shows_play(page):
-    sounds = [np.abs(render(score + "\n/drum/hit", seconds=4)).max() for score in blocks(page, "score")]
+    sounds = [
+        np.abs(render(score + "\n/drum/hit", seconds=4)).max() for score in blocks(page, "score")
+    ]
     assert min(sounds) > 0.1
 
 
 def test_status_is_documented_whole(daemon):
     section = (ROOT / "docs/messages.md").read_text().split("## Status")[1]
-    listed = [name for row in re.findall(r"^\| (`.*?) \|", section, re.M) for name in re.findall(r"`(\w+)`", row)]
+    listed = [
+        name
+        for row in re.findall(r"^\| (`.*?) \|", section, re.M)
+        for name in re.findall(r"`(\w+)`", row)
+    ]
     assert sorted(listed) == sorted(daemon.status())
 
 
@@ -77,10 +113,20 @@ def test_the_commands_that_the_manual_shows_work(daemon, tmp_path):
     commands = list(shown_commands())
     assert len(commands) > 15
     for words in commands:
-        words = [re.sub(r"^\w+\.local$", "localhost", word).replace("7760", str(daemon.port))
-                 .replace("~/scale.osc", str(ROOT / "tests/data/sclang-score.osc")) for word in words]
+        words = [
+            re.sub(r"^\w+\.local$", "localhost", word)
+            .replace("7760", str(daemon.port))
+            .replace("~/scale.osc", str(ROOT / "tests/data/sclang-score.osc"))
+            for word in words
+        ]
         if words[0] == "rimshot":
             words[1:1] = ["--port", str(daemon.port)]
-        done = subprocess.run(words, cwd=tmp_path, env={"PATH": f"{BUILD}:{os.environ['PATH']}"}, capture_output=True, text=True)
+        done = subprocess.run(
+            words,
+            cwd=tmp_path,
+            env={"PATH": f"{BUILD}:{os.environ['PATH']}"},
+            capture_output=True,
+            text=True,
+        )
         assert done.returncode == 0 and "warning" not in done.stderr, (words, done.stderr)
     assert daemon.status()["refused"] == 0

@@ -10,6 +10,7 @@ def formula(rate, freq=87.307, sweep=0.8, attack=0.01, hold=0.01, release=0.175,
     def bend(u):
         u = np.clip(u, 0, 1)
         return (1 - np.exp(curve * u)) / (1 - np.exp(curve)) if curve else u
+
     time = np.arange(int((attack + hold + release) * rate)) / rate
     falling = 1 - bend((time - attack - hold) / release)
     hz = freq * (1 - sweep * (1 - falling))
@@ -18,15 +19,22 @@ def formula(rate, freq=87.307, sweep=0.8, attack=0.01, hold=0.01, release=0.175,
 
 
 @every_rate
-@pytest.mark.parametrize("values", [
-    {}, {"freq": 440, "sweep": -4}, {"freq": 3000, "sweep": 1, "release": 2},
-    {"freq": 140, "curve": -8, "release": 0.5}, {"freq": 900, "curve": 5, "hold": 0.1234}])
+@pytest.mark.parametrize(
+    "values",
+    [
+        {},
+        {"freq": 440, "sweep": -4},
+        {"freq": 3000, "sweep": 1, "release": 2},
+        {"freq": 140, "curve": -8, "release": 0.5},
+        {"freq": 900, "curve": 5, "hold": 0.1234},
+    ],
+)
 def test_matches_its_formula(rate, values):
     expected = formula(rate, **values)
     pairs = " ".join(f"{name} {value}" for name, value in values.items())
     sound = mono(f"/drum/hit amp 1 {pairs}", rate=rate)
     assert len(expected) <= len(sound) <= len(expected) + 128
-    assert db(rms(sound[:len(expected)] - expected) / rms(expected)) < -60
+    assert db(rms(sound[: len(expected)] - expected) / rms(expected)) < -60
 
 
 @every_rate
@@ -34,15 +42,19 @@ def test_matches_its_formula(rate, values):
 def test_starts_on_its_exact_frame(rate, frame):
     sound = mono(f"{frame / rate:.9f} /drum/hit 87 1 attack 0", rate=rate)
     assert not sound[:frame].any()
-    np.testing.assert_allclose(sound[frame:frame + 3], np.sin(2 * np.pi * 87 / rate * np.arange(3)), atol=2e-5)
+    np.testing.assert_allclose(
+        sound[frame : frame + 3], np.sin(2 * np.pi * 87 / rate * np.arange(3)), atol=2e-5
+    )
 
 
 @every_rate
 @pytest.mark.parametrize("wave, third", [("triangle", 1 / 9), ("saw", 1 / 3), ("square", 1 / 3)])
 @pytest.mark.parametrize("hz", [1003, 4507])
 def test_waves_have_their_harmonics_and_no_aliases(rate, wave, third, hz):
-    sound = mono(f"/drum/hit {hz} wave {wave} sweep 0 hold 1", rate=rate)[rate // 10:rate]
-    assert level_at(sound, rate, 3 * hz) / level_at(sound, rate, hz) == pytest.approx(third, rel=0.06)
+    sound = mono(f"/drum/hit {hz} wave {wave} sweep 0 hold 1", rate=rate)[rate // 10 : rate]
+    assert level_at(sound, rate, 3 * hz) / level_at(sound, rate, hz) == pytest.approx(
+        third, rel=0.06
+    )
     freqs, levels = spectrum(sound, rate)
     between = np.abs(freqs / hz - np.maximum(np.round(freqs / hz), 1)) * hz > 10
     assert db(levels[between].max() / levels.max()) < (-50 if hz < 2000 else -40)
@@ -50,7 +62,7 @@ def test_waves_have_their_harmonics_and_no_aliases(rate, wave, third, hz):
 
 def test_a_sweep_past_half_the_rate_goes_silent():
     sound = mono("/drum/hit 12000 1 sweep -4 release 1")
-    assert np.abs(sound[int(0.3 * 48000):]).max() == 0
+    assert np.abs(sound[int(0.3 * 48000) :]).max() == 0
 
 
 @pytest.mark.parametrize("color", ["white", "pink", "gray"])
@@ -58,6 +70,7 @@ def test_noise_is_added_in_proportion(color):
     def noise(level):
         hit = f"/drum/hit 100 0.1 hold 1 color {color} noise "
         return mono(hit + str(level)) - mono(hit + "0")
+
     assert 0.01 < rms(noise(1)) < 0.07
     assert energy_db(noise(2), 48000) - energy_db(noise(1), 48000) == pytest.approx(6.02, abs=0.01)
 

@@ -8,7 +8,7 @@ every_rate = pytest.mark.parametrize("rate", RATES)
 OCTAVES = 62.5 * 2.0 ** np.arange(8)
 
 
-def density_db(sound, rate, hz, width=2 ** 0.5):
+def density_db(sound, rate, hz, width=2**0.5):
     return energy_db(sound, rate, hz / width, hz * width) - 10 * np.log10(hz * (width - 1 / width))
 
 
@@ -16,14 +16,18 @@ def density_db(sound, rate, hz, width=2 ** 0.5):
 @pytest.mark.parametrize("color, slope", [("white", 0), ("pink", -3.01)])
 def test_white_is_flat_and_pink_falls_3_db_an_octave(rate, color, slope):
     sound = mono(f"/noise/hit 20000 color {color} hold 30", rate=rate, seconds=30)
-    np.testing.assert_allclose(np.diff([density_db(sound, rate, hz) for hz in OCTAVES]), slope, atol=0.5)
+    np.testing.assert_allclose(
+        np.diff([density_db(sound, rate, hz) for hz in OCTAVES]), slope, atol=0.5
+    )
 
 
 def test_gray_flips_one_bit_a_sample():
     hit = "/drum/hit 100 0.1 hold 1 attack 0 color gray noise "
     steps = np.abs(np.diff((mono(hit + "1") - mono(hit + "0"))[:48000])) / 0.1
     for size in (1, 0.5, 0.25):
-        assert np.mean(np.abs(steps - size) < 0.02) == pytest.approx((2 if size == 1 else 1) / 32, rel=0.55)
+        assert np.mean(np.abs(steps - size) < 0.02) == pytest.approx(
+            (2 if size == 1 else 1) / 32, rel=0.55
+        )
 
 
 @every_rate
@@ -32,16 +36,21 @@ def test_gray_flips_one_bit_a_sample():
 def test_the_filter_is_butterworth_at_its_cutoff(rate, cutoff, kind):
     # The same seed gives the same noise, so the drum's unfiltered noise divides out.
     hit = "/drum/hit 100 0.1 attack 0 hold 2 seed 5 noise "
-    source = (mono(hit + "1", rate=rate) - mono(hit + "0", rate=rate))[:2 * rate]
-    sound = mono(f"/noise/hit {cutoff} 0.2 filter {kind} hold 2 seed 5", rate=rate)[:2 * rate]
+    source = (mono(hit + "1", rate=rate) - mono(hit + "0", rate=rate))[: 2 * rate]
+    sound = mono(f"/noise/hit {cutoff} 0.2 filter {kind} hold 2 seed 5", rate=rate)[: 2 * rate]
     freqs, response = spectrum(sound, rate)[0], spectrum(sound, rate)[1] / spectrum(source, rate)[1]
 
     def gain(hz):
         return db(np.median(response[np.abs(freqs / hz - 1) < 0.02]))
+
     top = max(gain(hz) for hz in (30, cutoff, 20000))
     assert gain(cutoff) - top == pytest.approx(0 if kind == "bandpass" else -3.01, abs=0.25)
     if cutoff <= 1000:
-        slope = gain(cutoff / 4) - gain(cutoff / 8) if kind == "highpass" else gain(cutoff * 3) - gain(cutoff * 6)
+        slope = (
+            gain(cutoff / 4) - gain(cutoff / 8)
+            if kind == "highpass"
+            else gain(cutoff * 3) - gain(cutoff * 6)
+        )
         assert slope == pytest.approx(6 if kind == "bandpass" else 12, abs=0.9)
 
 
@@ -52,7 +61,7 @@ def test_res_makes_a_peak_at_the_cutoff():
 
 def test_bursts_restart_the_envelope():
     sound = mono("/noise/hit 15000 bursts 4")
-    levels = db(np.sqrt(np.mean(sound[:126 * 20].reshape(-1, 126) ** 2, axis=1)))
+    levels = db(np.sqrt(np.mean(sound[: 126 * 20].reshape(-1, 126) ** 2, axis=1)))
     assert np.sum(np.diff(levels) > 10) == 3
 
 
@@ -61,13 +70,27 @@ def test_metal_goes_from_cowbell_to_hat():
     freqs, levels = spectrum(cowbell, 48000, window=False)
     for hz in (205.3 * 2.630, 205.3 * 3.897):
         assert db(levels[np.abs(freqs - hz) < 5].max() / levels.max()) > -6
-    assert centroid_hz(cowbell, 48000) < 1200 < 3500 < centroid_hz(cymbal, 48000) < 6500 < centroid_hz(hat, 48000)
+    assert (
+        centroid_hz(cowbell, 48000)
+        < 1200
+        < 3500
+        < centroid_hz(cymbal, 48000)
+        < 6500
+        < centroid_hz(hat, 48000)
+    )
 
 
 def test_the_storm_wanders_within_its_range_and_half_the_field():
     sound = render("/storm/start 0.5 low 600 high 1200 speed 1", seconds=61)[48000:]
     pieces = sound.reshape(-1, 12000, 2)
-    pans = np.arctan(np.sqrt(np.sum(pieces[..., 1] ** 2, axis=1) / np.sum(pieces[..., 0] ** 2, axis=1))) * 4 / np.pi - 1
+    pans = (
+        np.arctan(
+            np.sqrt(np.sum(pieces[..., 1] ** 2, axis=1) / np.sum(pieces[..., 0] ** 2, axis=1))
+        )
+        * 4
+        / np.pi
+        - 1
+    )
     assert -0.5 <= pans.min() < -0.25 and 0.25 < pans.max() <= 0.5
     tops = []
     for piece in pieces:
@@ -77,9 +100,13 @@ def test_the_storm_wanders_within_its_range_and_half_the_field():
 
 
 def test_a_second_storm_takes_the_place_of_the_first():
-    sound = mono("0 /storm/start 0.5 low 3000 high 3000\n3 /storm/start 0.5 low 100 high 100\n7 /storm/stop")
+    sound = mono(
+        "0 /storm/start 0.5 low 3000 high 3000\n3 /storm/start 0.5 low 100 high 100\n7 /storm/stop"
+    )
     assert len(sound) / 48000 == pytest.approx(8, abs=0.01)
-    before, during, after = (sound[int(48000 * start):][:24000] * np.hanning(24000) for start in (2, 3.25, 5))
+    before, during, after = (
+        sound[int(48000 * start) :][:24000] * np.hanning(24000) for start in (2, 3.25, 5)
+    )
     assert energy_db(after, 48000, 2500, 3500) < energy_db(before, 48000, 2500, 3500) - 45
     assert rms(during) > 0.4 * rms(before)
 

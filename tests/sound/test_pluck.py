@@ -4,8 +4,18 @@ import pytest
 from support.sound import RATES, cents, click_db, db, level_at, mono, peak_near, rms, try_render
 
 every_rate = pytest.mark.parametrize("rate", RATES)
-METHODS = ["1", "2", "2 stretch 1", "2 stretch 8", "3 rough 0 wavetable r", "4 rough 0 wavetable r", "5",
-           "5 weight1 0.2 weight2 0.8", "5 weight1 0.9 weight2 0.095", "6"]
+METHODS = [
+    "1",
+    "2",
+    "2 stretch 1",
+    "2 stretch 8",
+    "3 rough 0 wavetable r",
+    "4 rough 0 wavetable r",
+    "5",
+    "5 weight1 0.2 weight2 0.8",
+    "5 weight1 0.9 weight2 0.095",
+    "6",
+]
 
 
 @every_rate
@@ -35,6 +45,7 @@ def test_stretch_slows_the_drum():
     def fall(method):
         sound = mono(f"/pluck/hit 50 0.5 {method}", seconds=0.2)
         return db(rms(sound[960:1920]) / rms(sound[8640:]))
+
     assert fall("3") == pytest.approx(24, abs=3)
     assert fall("4 stretch 4") < fall("3") / 3
 
@@ -48,12 +59,16 @@ def test_vibrato_has_its_depth_and_rate():
 
 
 @every_rate
-@pytest.mark.parametrize("voice", ["/pluck/hit wavetable sine", "/drum/hit sweep 0", "/string/hit bright 0 pick 0.5"])
+@pytest.mark.parametrize(
+    "voice", ["/pluck/hit wavetable sine", "/drum/hit sweep 0", "/string/hit bright 0 pick 0.5"]
+)
 @pytest.mark.parametrize("glide, to", [(0.005, 330), (0.3, 55), (0, 440)])
 def test_a_glide_arrives_without_a_click(rate, voice, glide, to):
-    score = f"0 {voice} freq 220 id 5 attack 0.05 hold 1.5\n0.4003 /voice/set 5 freq {to} glide {glide}"
+    score = (
+        f"0 {voice} freq 220 id 5 attack 0.05 hold 1.5\n0.4003 /voice/set 5 freq {to} glide {glide}"
+    )
     sound = mono(score, rate=rate)
-    assert abs(cents(peak_near(sound[int(0.75 * rate):int(1.5 * rate)], rate, to)[0], to)) < 1
+    assert abs(cents(peak_near(sound[int(0.75 * rate) : int(1.5 * rate)], rate, to)[0], to)) < 1
     # Even a perfect leap in pitch leaves a corner in the wave; a jump in it would be 25 dB above this.
     assert click_db(sound, rate, above_hz=6000) < -40
 

@@ -13,23 +13,27 @@ def hz_of(note):
 
 def play_each(notes, pairs, rate):
     """A second of each note."""
-    score = "".join(f"{1.1 * i:.1f} /string/hit note {note} hold 1 release 0.01 {pairs}\n"
-                    for i, note in enumerate(notes))
+    score = "".join(
+        f"{1.1 * i:.1f} /string/hit note {note} hold 1 release 0.01 {pairs}\n"
+        for i, note in enumerate(notes)
+    )
     sound = mono(score, rate=rate, seconds=1.1 * len(notes))
-    return [(hz_of(note), sound[round(1.1 * i * rate):][:rate]) for i, note in enumerate(notes)]
+    return [(hz_of(note), sound[round(1.1 * i * rate) :][:rate]) for i, note in enumerate(notes)]
 
 
 def fine_hz(sound, rate, hz):
     """From how far the phase has turned between the two halves."""
     half = len(sound) // 2
     rough, _ = peak_near(sound[:half], rate, hz, within=0.1)
-    turned = sound[:2 * half] * np.exp(-2j * np.pi * rough * np.arange(2 * half) / rate)
+    turned = sound[: 2 * half] * np.exp(-2j * np.pi * rough * np.arange(2 * half) / rate)
     first, second = turned.reshape(2, half) @ np.kaiser(half, 16)
     return rough + np.angle(second / first) * rate / (2 * np.pi * half)
 
 
 @every_rate
-@pytest.mark.parametrize("bright, decay, stiff", [(0, 4, 0), (0.5, 1.5, 0), (1, 30, 0), (0.5, 4, 1)])
+@pytest.mark.parametrize(
+    "bright, decay, stiff", [(0, 4, 0), (0.5, 1.5, 0), (1, 30, 0), (0.5, 4, 1)]
+)
 def test_every_note_is_in_tune_and_rings_for_its_decay(rate, bright, decay, stiff):
     for hz, sound in play_each(NOTES, f"bright {bright} decay {decay} stiff {stiff}", rate):
         assert abs(cents(fine_hz(sound, rate, hz), hz)) < 0.05, hz
@@ -41,6 +45,7 @@ def test_stiff_sharpens_the_upper_partials(rate):
     def sharpness(stiff):
         sound = mono(f"/string/hit 110 stiff {stiff} bright 1 pick 0.05", rate=rate, seconds=1)
         return cents(peak_near(sound, rate, 8.1 * 110, within=0.05)[0], 8 * 110)
+
     assert abs(sharpness(0)) < 1
     assert 8 < sharpness(0.5) < sharpness(1) / 2
 
@@ -48,29 +53,39 @@ def test_stiff_sharpens_the_upper_partials(rate):
 @pytest.mark.parametrize("pick, silent", [(0.5, 2), (0.25, 4), (0.2, 10)])
 def test_harmonics_at_multiples_of_one_over_pick_vanish(pick, silent):
     sound = mono(f"/string/hit 196 pick {pick}", seconds=0.5)
-    assert db(level_at(sound, 48000, 196 * silent) / level_at(sound, 48000, 196 * (silent + 1))) < -35
+    assert (
+        db(level_at(sound, 48000, 196 * silent) / level_at(sound, 48000, 196 * (silent + 1))) < -35
+    )
 
 
 def test_bright_and_velocity_open_the_tone():
     def treble(pairs):
         sound = mono(f"/string/hit 110 {pairs}", seconds=0.3)
         return db(level_at(sound, 48000, 110 * 27) / level_at(sound, 48000, 110))
+
     assert treble("bright 0") + 6 < treble("bright 0.5") < treble("bright 1") - 2
     assert treble("velocity 0.2") < treble("velocity 1") - 4
     assert centroid_hz(mono("/string/hit amp 0.1", seconds=1), 48000) == pytest.approx(
-        centroid_hz(mono("/string/hit amp 1", seconds=1), 48000), rel=1e-4)
+        centroid_hz(mono("/string/hit amp 1", seconds=1), 48000), rel=1e-4
+    )
 
 
 @every_rate
 @pytest.mark.parametrize("hz", [20, 5000])
 @pytest.mark.parametrize("decay", [0.02, 120])
 def test_is_stable_at_every_corner(rate, hz, decay):
-    corners = [f"bright {bright} pick {pick} stiff {stiff}"
-               for bright in (0, 1) for pick in (0.02, 0.5) for stiff in (0, 1)]
-    score = "".join(f"{6 * i} /string/hit {hz} 0.2 decay {decay} hold 5 {corner}\n"
-                    for i, corner in enumerate(corners))
+    corners = [
+        f"bright {bright} pick {pick} stiff {stiff}"
+        for bright in (0, 1)
+        for pick in (0.02, 0.5)
+        for stiff in (0, 1)
+    ]
+    score = "".join(
+        f"{6 * i} /string/hit {hz} 0.2 decay {decay} hold 5 {corner}\n"
+        for i, corner in enumerate(corners)
+    )
     for sound in mono(score, rate=rate, seconds=6 * len(corners)).reshape(len(corners), -1):
-        early, late = sound[:rate], sound[4 * rate:5 * rate]
+        early, late = sound[:rate], sound[4 * rate : 5 * rate]
         assert 0.001 < np.abs(early).max() < 0.4
         assert np.sum(late**2) <= np.sum(early**2) * 10 ** (-6 * 4 / decay) * 1.1
         assert abs(np.mean(late * np.hanning(rate))) < 2e-5

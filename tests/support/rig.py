@@ -60,7 +60,8 @@ def end(process, sig=signal.SIGTERM, patience=20):
 
 def use_private_shared_memory():
     """All of a user's JACK servers share a database in /dev/shm, which breaks when two start at once.
-    Root can give this process, and what it starts, an empty one. Others must run tests one by one."""
+    Root can give this process, and what it starts, an empty one. Others must run tests one by one.
+    """
     new_mount_namespace, recursively_private = 0x20000, 0x4000 | 0x40000
     libc = ctypes.CDLL(None)
     if libc.unshare(new_mount_namespace) or libc.mount(None, b"/", None, recursively_private, None):
@@ -77,23 +78,46 @@ class Jack:
         self.log_path = folder / "jackd.log"
         self.process = None
         self.name = "rimshot-test"
-        self.env = dict(os.environ, JACK_DEFAULT_SERVER=self.name, JACK_NO_START_SERVER="1",
-                        JACK_NO_AUDIO_RESERVATION="1")
+        self.env = dict(
+            os.environ,
+            JACK_DEFAULT_SERVER=self.name,
+            JACK_NO_START_SERVER="1",
+            JACK_NO_AUDIO_RESERVATION="1",
+        )
 
     def start(self, rate=48000, period=1024, playback=2, realtime=True):
         """Synchronous and patient, so that a busy machine delays cycles but loses no samples."""
         self.rate, self.period = rate, period
         with open(self.log_path, "a") as log:
             self.process = subprocess.Popen(
-                ["jackd", "-n", self.name, "-R" if realtime else "-r", "-S", "-t", "5000", "-d", "dummy",
-                 "-r", str(rate), "-p", str(period), "-P", str(playback)],
-                env=self.env, stdout=log, stderr=log)
+                [
+                    "jackd",
+                    "-n",
+                    self.name,
+                    "-R" if realtime else "-r",
+                    "-S",
+                    "-t",
+                    "5000",
+                    "-d",
+                    "dummy",
+                    "-r",
+                    str(rate),
+                    "-p",
+                    str(period),
+                    "-P",
+                    str(playback),
+                ],
+                env=self.env,
+                stdout=log,
+                stderr=log,
+            )
         wait_until(lambda: self.run("jack_lsp", check=False), "jackd")
         return self
 
     def run(self, *command, check=True):
-        return subprocess.run(command, env=self.env, capture_output=True, text=True, check=check,
-                              timeout=30).stdout
+        return subprocess.run(
+            command, env=self.env, capture_output=True, text=True, check=check, timeout=30
+        ).stdout
 
     def connections(self, port):
         return [name.strip() for name in self.run("jack_lsp", "-c", port).splitlines()[1:]]
@@ -117,10 +141,26 @@ class Daemon(Client):
         self.log_path = folder / f"{self.name}.log"
         with open(self.log_path, "w") as log:
             self.process = subprocess.Popen(
-                [*prefix, build / "rimshotd", "--port", str(self.port), "--web-port", str(self.web_port),
-                 "--name", self.name, "--record-dir", self.takes, "--state-dir", folder / "state",
-                 "--table-dir", folder / "tables", *map(str, options)],
-                env={**jack.env, **(env or {})}, stderr=log)
+                [
+                    *prefix,
+                    build / "rimshotd",
+                    "--port",
+                    str(self.port),
+                    "--web-port",
+                    str(self.web_port),
+                    "--name",
+                    self.name,
+                    "--record-dir",
+                    self.takes,
+                    "--state-dir",
+                    folder / "state",
+                    "--table-dir",
+                    folder / "tables",
+                    *map(str, options),
+                ],
+                env={**jack.env, **(env or {})},
+                stderr=log,
+            )
         wait_until(lambda: "listening" in self.log() or self.process.poll() is not None, "rimshotd")
         assert self.process.poll() is None, self.log()
         super().__init__(self.port)
@@ -129,16 +169,23 @@ class Daemon(Client):
         return self.log_path.read_text(errors="replace")
 
     def wait_status(self, **wanted):
-        return wait_until(lambda: wanted.items() <= (status := self.status()).items() and status,
-                          f"the status {wanted}")
+        return wait_until(
+            lambda: wanted.items() <= (status := self.status()).items() and status,
+            f"the status {wanted}",
+        )
 
     def wait_silent(self):
         self.ask()
         self.wait_status(queued=0, voices=0)
 
     def cli(self, *args, **options):
-        return subprocess.run([BUILD / "rimshot", "--port", str(self.port), *map(str, args)],
-                              capture_output=True, text=True, timeout=60, **options)
+        return subprocess.run(
+            [BUILD / "rimshot", "--port", str(self.port), *map(str, args)],
+            capture_output=True,
+            text=True,
+            timeout=60,
+            **options,
+        )
 
     def record_start(self, *name):
         self.send(" ".join(["/record/start", *name]))
@@ -164,8 +211,19 @@ class Listener:
         self.daemon, self.channels = daemon, channels
         self.path = daemon.folder / f"heard-{free_port()}"
         self.process = subprocess.Popen(
-            [*prefix, BUILD / "tests/tools/listen", self.path.name, daemon.name, str(channels), self.path],
-            env=daemon.jack.env, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+            [
+                *prefix,
+                BUILD / "tests/tools/listen",
+                self.path.name,
+                daemon.name,
+                str(channels),
+                self.path,
+            ],
+            env=daemon.jack.env,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
         assert self.process.stdout.readline() == "listening\n"
         self.wait_frames(1)
 
@@ -178,7 +236,9 @@ class Listener:
 
     def sound(self):
         """All that has been heard, as frames by channels."""
-        return np.fromfile(self.path, np.float32, self.frames() * self.channels).reshape(-1, self.channels)
+        return np.fromfile(self.path, np.float32, self.frames() * self.channels).reshape(
+            -1, self.channels
+        )
 
     def sound_once_silent(self):
         self.daemon.wait_silent()
@@ -188,7 +248,7 @@ class Listener:
     def cycles(self):
         """The first frame of each cycle, and the wall clock's seconds when it was run."""
         values = np.fromfile(f"{self.path}.cycles", np.float64)
-        return values[:len(values) // 2 * 2].reshape(-1, 2)
+        return values[: len(values) // 2 * 2].reshape(-1, 2)
 
     def midi(self, *events):
         """Each is (frame, status, data, data), in order; frames count as in sound()."""
@@ -206,8 +266,11 @@ class Listener:
 
 
 def flood(daemon, packet, per_second, seconds, *mode):
-    process = subprocess.Popen([BUILD / "tests/tools/flood", str(daemon.port), str(per_second), str(seconds), *mode],
-                               stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    process = subprocess.Popen(
+        [BUILD / "tests/tools/flood", str(daemon.port), str(per_second), str(seconds), *mode],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+    )
     process.stdin.write(packet)
     process.stdin.close()
     return process

@@ -16,9 +16,18 @@ def try_render(score, output, *options):
     """`score` is a path, or the text or bytes of a score."""
     is_path = isinstance(score, Path)
     done = subprocess.run(
-        [BUILD / "rimshotd", "--render", score if is_path else "-", "--output", output, *map(str, options)],
+        [
+            BUILD / "rimshotd",
+            "--render",
+            score if is_path else "-",
+            "--output",
+            output,
+            *map(str, options),
+        ],
         input=None if is_path else score.encode() if isinstance(score, str) else score,
-        capture_output=True, timeout=600)
+        capture_output=True,
+        timeout=600,
+    )
     done.stderr = done.stderr.decode()
     return done
 
@@ -27,8 +36,18 @@ def render(score, *options, rate=48000, seconds=None):
     """Frames by channels. A warning counts as a failure."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "sound.wav"
-        done = try_render(score, output, "--record-format", "float", "--rate", rate, "--seed", 1,
-                          *(("--duration", seconds) if seconds else ()), *options)
+        done = try_render(
+            score,
+            output,
+            "--record-format",
+            "float",
+            "--rate",
+            rate,
+            "--seed",
+            1,
+            *(("--duration", seconds) if seconds else ()),
+            *options
+        )
         assert (done.returncode, done.stderr) == (0, "")
         return soundfile.read(output, always_2d=True)[0]
 
@@ -61,28 +80,34 @@ def peak_near(sound, rate, hz, within=0.03):
     """The frequency and magnitude of the strongest partial within a share of `hz`."""
     freqs, levels = spectrum(sound, rate, padding=4)
     low, high = np.searchsorted(freqs, (hz * (1 - within), hz * (1 + within)))
-    at = low + np.argmax(levels[low:high + 1])
-    before, top, after = np.log(levels[at - 1:at + 2] + 1e-30)
+    at = low + np.argmax(levels[low : high + 1])
+    before, top, after = np.log(levels[at - 1 : at + 2] + 1e-30)
     shift = np.clip((before - after) / (2 * (before - 2 * top + after)), -1, 1)
     return freqs[at] + shift * freqs[1], levels[at]
 
 
 def level_at(sound, rate, hz):
     window = np.kaiser(len(sound), 16)
-    return abs(np.sum(sound * window * np.exp(-2j * np.pi * hz * np.arange(len(sound)) / rate))) * 2 / window.sum()
+    return (
+        abs(np.sum(sound * window * np.exp(-2j * np.pi * hz * np.arange(len(sound)) / rate)))
+        * 2
+        / window.sum()
+    )
 
 
 def ring_seconds(sound, rate, hz, span):
     """The time in which a partial falls 60 dB, from two stretches of `span` seconds."""
     frames = int(span * rate)
-    fall = db(level_at(sound[:frames], rate, hz) / level_at(sound[frames:2 * frames], rate, hz))
+    fall = db(level_at(sound[:frames], rate, hz) / level_at(sound[frames : 2 * frames], rate, hz))
     return 60 / fall * frames / rate
 
 
 def energy_db(sound, rate, low=0, high=16000):
     """Within a band, and the same at every rate."""
     freqs, levels = spectrum(np.pad(sound, (0, 4096)), rate, window=False)
-    return 10 * np.log10(np.sum(levels[(freqs >= low) & (freqs < high)] ** 2) / len(levels) / rate + 1e-30)
+    return 10 * np.log10(
+        np.sum(levels[(freqs >= low) & (freqs < high)] ** 2) / len(levels) / rate + 1e-30
+    )
 
 
 def centroid_hz(sound, rate):

@@ -46,7 +46,8 @@ GUARD(int, pthread_mutex_lock, (pthread_mutex_t * lock), (lock), NEXT(pthread_mu
 GUARD(int, pthread_rwlock_rdlock, (pthread_rwlock_t * lock), (lock), NEXT(pthread_rwlock_rdlock))
 GUARD(int, sem_wait, (sem_t * semaphore), (semaphore), NEXT(sem_wait))
 GUARD(void, flockfile, (FILE * file), (file), NEXT(flockfile))
-GUARD(int, nanosleep, (const struct timespec *time, struct timespec *left), (time, left), NEXT(nanosleep))
+GUARD(int, nanosleep, (const struct timespec *time, struct timespec *left), (time, left),
+      NEXT(nanosleep))
 GUARD(ssize_t, write, (int fd, const void *bytes, size_t size), (fd, bytes, size), NEXT(write))
 
 static int guarded_process(jack_nframes_t frames, void *context)

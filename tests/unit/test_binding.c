@@ -53,9 +53,19 @@ TEST(test_buttons)
     assert_binds_as("/record/keep 2", "/record/keep seconds 2");
     assert_binds_as("/record/toggle 0", "/record/toggle 0");
     assert_binds_as("/storm/start 0.3", "/storm/start amp 0.3");
-    static const char *const ignored[] = {"/ks/hit 0", "/stop 0", "/quit 0",   "/record/keep 0", "/storm/start 0",
-                                          "/ping",     "/1",      "/1/xy/z 1", "/accxyz 1 2 3",  "/fail a b",
-                                          "/synced 1", "/status.reply", "/dirt/handshake/reply"};
+    static const char *const ignored[] = {"/ks/hit 0",
+                                          "/stop 0",
+                                          "/quit 0",
+                                          "/record/keep 0",
+                                          "/storm/start 0",
+                                          "/ping",
+                                          "/1",
+                                          "/1/xy/z 1",
+                                          "/accxyz 1 2 3",
+                                          "/fail a b",
+                                          "/synced 1",
+                                          "/status.reply",
+                                          "/dirt/handshake/reply"};
     for (size_t i = 0; i < COUNT_OF(ignored); i++) {
         assert_false(bind(ignored[i]));
         assert_int_equal(report.count, 0);

@@ -34,7 +34,9 @@ static float bind_as_pan(lo_message message)
     return command.number[KEY_PAN];
 }
 
-#define PAN(tag, ...) (message = lo_message_new(), lo_message_add(message, "S" tag, "pan", ##__VA_ARGS__), bind_as_pan(message))
+#define PAN(tag, ...)                                                                              \
+    (message = lo_message_new(), lo_message_add(message, "S" tag, "pan", ##__VA_ARGS__),           \
+     bind_as_pan(message))
 
 TEST(test_every_spelling_of_a_number_binds_the_same)
 {
@@ -76,7 +78,8 @@ TEST(test_malformed_messages_are_refused)
 
 TEST(test_a_bundle_with_a_bad_element_gives_nothing)
 {
-    const Message messages[] = {MESSAGE("/a", arg_int(1)), MESSAGE("/b", arg_word("two"), arg_float(3))};
+    const Message messages[] = {MESSAGE("/a", arg_int(1)),
+                                MESSAGE("/b", arg_word("two"), arg_float(3))};
     uint8_t bytes[128];
     const size_t size = bundle_encode(77, messages, 2, bytes, sizeof bytes);
     assert_true(decode(bytes, size));
@@ -91,7 +94,8 @@ TEST(test_a_bundle_with_a_bad_element_gives_nothing)
 TEST(test_bundles_nest_8_deep)
 {
     uint8_t bytes[512];
-    size_t size = bundle_encode(TAG_AT_ONCE, &(Message){.address = "/stop"}, 1, bytes, sizeof bytes);
+    size_t size =
+        bundle_encode(TAG_AT_ONCE, &(Message){.address = "/stop"}, 1, bytes, sizeof bytes);
     for (int depth = 2; depth <= MAX_BUNDLE_DEPTH + 1; depth++) {
         memmove(bytes + 20, bytes, size);
         bundle_encode(100 + (TimeTag)depth, NULL, 0, bytes, 16);
@@ -132,9 +136,11 @@ TEST(test_both_framings_survive_any_cut)
 
 TEST(test_patterns)
 {
-    static const char *const matching[] = {"/*/*", "/K?T/h*n", "/kit/{hat,hat_open}", "/kit/[g-i]at*", "/kit/[!x]*_*",
-                                           "/kit/hat{,_open}", "/kit/**hat_open*"};
-    static const char *const others[] = {"/*", "/kit?hat_open", "/kit/[!h]*", "/kit/{hat", "/kit/[a", "/{kit/hat}_open", "/kit/*x"};
+    static const char *const matching[] = {
+        "/*/*",         "/K?T/h*n",         "/kit/{hat,hat_open}", "/kit/[g-i]at*",
+        "/kit/[!x]*_*", "/kit/hat{,_open}", "/kit/**hat_open*"};
+    static const char *const others[] = {"/*",      "/kit?hat_open",   "/kit/[!h]*", "/kit/{hat",
+                                         "/kit/[a", "/{kit/hat}_open", "/kit/*x"};
     for (size_t i = 0; i < COUNT_OF(matching); i++)
         assert_true(pattern_matches(matching[i], "/kit/hat_open"));
     for (size_t i = 0; i < COUNT_OF(others); i++)

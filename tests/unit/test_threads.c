@@ -68,7 +68,8 @@ TEST(test_an_overtaken_tape_gives_silence_and_never_wrong_samples)
         float samples[CHUNK][2];
         const int lost = tape_read(tape, frame, CHUNK, samples[0]);
         for (int n = 0; n < CHUNK; n++)
-            assert_true(samples[n][0] == (n < lost ? 0 : (float)(frame + n + 1)) && samples[n][1] == -samples[n][0]);
+            assert_true(samples[n][0] == (n < lost ? 0 : (float)(frame + n + 1)) &&
+                        samples[n][1] == -samples[n][0]);
         total_lost += lost;
     }
     assert_in_range(total_lost, 1, TAPE_BLOCKS * BLOCK - 1000);

@@ -38,14 +38,17 @@ static void reset(ClockMode mode, int64_t wall_ns)
 
 static Placing send_one(Sender *sender, int64_t sent_ns, int64_t arrival_ns, int64_t ahead_ns)
 {
-    return clocks_place(&clocks, &sender->peer, tag_from_unix_ns(sent_ns + sender->clock_ns + ahead_ns), arrival_ns, NEEDED);
+    return clocks_place(&clocks, &sender->peer,
+                        tag_from_unix_ns(sent_ns + sender->clock_ns + ahead_ns), arrival_ns,
+                        NEEDED);
 }
 
 /* One beat by the sender's clock, with 20 ms of jitter on the way. */
 static void beat(Sender *sender, int number, bool counts)
 {
-    const int64_t arrival_ns = (int64_t)((double)(number * BEAT) / (1 + sender->drift)) +
-                               random_bits((uint32_t)number + sender->peer.port) % (20 * MILLISECOND);
+    const int64_t arrival_ns =
+        (int64_t)((double)(number * BEAT) / (1 + sender->drift)) +
+        random_bits((uint32_t)number + sender->peer.port) % (20 * MILLISECOND);
     const int64_t due_ns = send_one(sender, number * BEAT, arrival_ns, sender->latency_ns).due_ns;
     if (counts) {
         const int64_t error_ns = llabs(due_ns - sender->last_due_ns - BEAT);
@@ -75,7 +78,8 @@ static void assert_in_time(const Sender *sender)
 
 TEST(test_a_clock_that_is_far_out_is_followed)
 {
-    static const int64_t errors[] = {0, HOUR, -HOUR, 24 * HOUR, -24 * HOUR, 11 * SECOND, -SECOND, -300 * MILLISECOND};
+    static const int64_t errors[] = {0,          HOUR,        -HOUR,   24 * HOUR,
+                                     -24 * HOUR, 11 * SECOND, -SECOND, -300 * MILLISECOND};
     for (size_t i = 0; i < COUNT_OF(errors); i++) {
         reset(CLOCKS_AUTO, TODAY);
         Sender sender = make_sender(1, TODAY + errors[i]);
@@ -131,7 +135,8 @@ TEST(test_a_known_sender_may_cue_far_ahead)
     play(&sender, 1, 20);
     for (int i = 0; i < 50; i++) {
         const int64_t ahead_ns = (60 + i) * SECOND;
-        assert_true(llabs(send_one(&sender, 3 * SECOND, 3 * SECOND + i, ahead_ns).due_ns - 3 * SECOND - ahead_ns) < 10);
+        assert_true(llabs(send_one(&sender, 3 * SECOND, 3 * SECOND + i, ahead_ns).due_ns -
+                          3 * SECOND - ahead_ns) < 10);
     }
 }
 
@@ -171,8 +176,10 @@ static void check_card(int period, double slowness)
         const int64_t true_ns = HOUR + (int64_t)((double)frame / 48000 * (1 + slowness) * SECOND) +
                                 (frame > 48000 * 300 ? 30 * MILLISECOND : 0);
         const double delay = pow(random_unit((uint32_t)frame), 4);
-        timeline_observe(&timeline, &(Tick){first_frame + frame, true_ns + (int64_t)(delay * 2 * MILLISECOND), period});
-        for (beat_ns = beat_ns ? beat_ns : true_ns; beat_ns < true_ns; beat_ns += BEAT, intervals++) {
+        timeline_observe(&timeline, &(Tick){first_frame + frame,
+                                            true_ns + (int64_t)(delay * 2 * MILLISECOND), period});
+        for (beat_ns = beat_ns ? beat_ns : true_ns; beat_ns < true_ns;
+             beat_ns += BEAT, intervals++) {
             const int64_t placed = timeline_frame_at(&timeline, beat_ns + SECOND / 10);
             exact += llabs(placed - last_frame - 6000) <= 1;
             misplaced += llabs(timeline_frame_at(&timeline, true_ns) - first_frame - frame) > 48;

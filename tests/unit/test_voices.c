@@ -44,18 +44,21 @@ static void fail_trial(const Trial *trial, const char *what, double value)
     char text[1024];
     const Message message = command_to_message(&trial->command, args);
     line_format(text, sizeof text, &message);
-    fail_msg("%s (%g) at %d Hz%s: %s", what, value, trial->rate_hz, trial->glides ? ", gliding" : "", text);
+    fail_msg("%s (%g) at %d Hz%s: %s", what, value, trial->rate_hz,
+             trial->glides ? ", gliding" : "", text);
 }
 
 /* Fills `out` with the sum of both sides, and returns the frame at which the sound had ended. */
 static int play(const Trial *trial, const Kernels *kernels, float *out, int frames)
 {
     Engine *engine = engine_new(&(EngineOptions){trial->rate_hz, 1, 1, kernels});
-    Voice *voice = voice_create(&(Hit){&trial->command, .rate_hz = trial->rate_hz, .kernels = kernels});
+    Voice *voice =
+        voice_create(&(Hit){&trial->command, .rate_hz = trial->rate_hz, .kernels = kernels});
     engine_submit(engine, &(Event){EVENT_HIT, trial->start_frame, .voice = voice});
     if (trial->glides)
         engine_submit(engine, &(Event){EVENT_GLIDE, 1000, (int)trial->command.number[KEY_ID],
-                                       .glide = {NAN, 0.5f, trial->start_frame % 2 ? 12000 : 10, NAN, 0.05f}});
+                                       .glide = {NAN, 0.5f, trial->start_frame % 2 ? 12000 : 10,
+                                                 NAN, 0.05f}});
     engine_commit(engine);
     int frame = 0;
     memset(out, 0, (size_t)frames * sizeof(float));
@@ -72,7 +75,8 @@ static int play(const Trial *trial, const Kernels *kernels, float *out, int fram
 static void check_signal_is_finite(const Trial *trial)
 {
     const Kernels *kernels = kernels_at(0);
-    Voice *voice = voice_create(&(Hit){&trial->command, .rate_hz = trial->rate_hz, .kernels = kernels});
+    Voice *voice =
+        voice_create(&(Hit){&trial->command, .rate_hz = trial->rate_hz, .kernels = kernels});
     ALIGNED float scratch[SCRATCH_FLOATS];
     const double end = fmin(trial->rate_hz / 4.0, voice->gains[GAIN_RELEASE].end);
     for (voice->age = -trial->start_frame; voice->age < end; voice->age += BLOCK)
@@ -98,7 +102,8 @@ static void check_sound(const Trial *trial, const float *sound, int length)
         peak = fmax(peak, fabsf(sound[n]));
     if (peak > AMP * M_SQRT2 * (3 + 1.5 * number[KEY_NOISE]))
         fail_trial(trial, "too loud", peak / AMP / M_SQRT2);
-    if (length > (number[KEY_ATTACK] + number[KEY_HOLD] + number[KEY_RELEASE] + 0.1) * trial->rate_hz &&
+    if (length >
+            (number[KEY_ATTACK] + number[KEY_HOLD] + number[KEY_RELEASE] + 0.1) * trial->rate_hz &&
         number[KEY_REVERB] == 0)
         fail_trial(trial, "it does not end", length);
     if (fabsf(sound[length - 1]) > 0.02 * peak)
@@ -106,7 +111,8 @@ static void check_sound(const Trial *trial, const float *sound, int length)
     /* A loop that takes a good part of a second is itself a slow wave. */
     const bool is_slow = trial->glides || number[KEY_P] > 0.05f * number[KEY_RATE];
     if (number[KEY_HOLD] >= 1.5f && length > 1.5 * trial->rate_hz && !is_slow) {
-        const double offset = offset_of(sound + trial->rate_hz / 2, trial->rate_hz) / (AMP * M_SQRT2);
+        const double offset =
+            offset_of(sound + trial->rate_hz / 2, trial->rate_hz) / (AMP * M_SQRT2);
         if (offset > 0.01 * (1 + number[KEY_NOISE]))
             fail_trial(trial, "it has an offset", offset);
     }
@@ -161,7 +167,8 @@ TEST(test_loops_shorter_than_a_vector_agree_too)
         snprintf(line, sizeof line, "/ks/hit 0.02 %d r 0.1 stretch 3 hold 0 release 0.03", length);
         assert_true(command_bind(&trial.command, said(line), &(Report){0}));
         compare_kernels(&trial);
-        snprintf(line, sizeof line, "/string/hit %g 0.1 stiff %d hold 0 release 0.1", 44100 / (length + 7.3), length % 2);
+        snprintf(line, sizeof line, "/string/hit %g 0.1 stiff %d hold 0 release 0.1",
+                 44100 / (length + 7.3), length % 2);
         assert_true(command_bind(&trial.command, said(line), &(Report){0}));
         compare_kernels(&trial);
     }

@@ -7,7 +7,8 @@ void KERNEL(mix)(float *bus, const Input *inputs, int count, bool grows)
     for (const Input *input = inputs; input < inputs + count; input++)
         for (int side = 0; side < 2; side++)
             for (int n = 0; n < BLOCK; n++)
-                bus[side * BLOCK + n] += input->signal[n] * input->gain[side] * (grows ? (float)n : 1);
+                bus[side * BLOCK + n] +=
+                    input->signal[n] * input->gain[side] * (grows ? (float)n : 1);
 }
 
 void KERNEL(curve)(float *out, const float *in, const Curve *curve)
