@@ -23,7 +23,7 @@ def idle_jack(tmp_path, cleanup):
 
 @pytest.fixture
 def start(idle_jack, tmp_path, cleanup):
-    """Starts a daemon with options. Unless `waits`, it starts JACK too and returns when it plays."""
+    """Starts a daemon. Unless `waits`, it starts JACK too and returns when it plays."""
 
     def start_daemon(*options, waits=False, **named):
         if not waits and not idle_jack.process:

@@ -1,4 +1,4 @@
-"""Prints ns per voice-frame for Rimshot and its peers, measured in one run. Run it on a quiet machine.
+"""Prints ns per voice-frame for Rimshot and its peers, measured in one run on a quiet machine.
 
 Usage: bench.py [peers | kernels | scale | blocks | live]...
 """
@@ -23,8 +23,8 @@ RATIOS = [1 + 0.73 * k + 0.011 * k * k for k in range(16)]
 SHAPE = "/shape/set sixteen " + " ".join(f"{ratio} 1 1" for ratio in RATIOS)
 ROUNDS = int(os.environ.get("RIMSHOT_ROUNDS", 5))
 
-# Each rings on, so that no voice ends early. The Karplus-Strong drum needs `stretch` for that, which
-# only adds to its work.
+# Each rings on, so that no voice ends early. The Karplus-Strong drum needs `stretch` for that,
+# which only adds to its work.
 HITS = {
     "string": "/string/hit {hz} decay 30",
     "ks": "/ks/hit 0.5 {p} r stretch 1000 hold 60",
@@ -194,7 +194,8 @@ def play_live(folder: Path) -> None:
         before = busy_seconds(daemon)
         time.sleep(10)
         print(
-            f"silent: {(busy_seconds(daemon) - before) * 10:.2f}% of a core, {daemon.private_mb():.0f} MB"
+            f"silent: {(busy_seconds(daemon) - before) * 10:.2f}% of a core, "
+            f"{daemon.private_mb():.0f} MB"
         )
         flood(daemon, line("/ks/hit 0.5 250 c 0.01"), 20000, 10).wait()
         daemon.wait_silent()

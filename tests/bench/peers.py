@@ -1,5 +1,5 @@
-"""The same work for Csound, scsynth and Faust. Each function prepares a peer in a folder, and returns
-what makes its command line for so many seconds of sound."""
+"""The same work for Csound, scsynth and Faust. Each function prepares a peer in a folder, and
+returns what makes its command line for so many seconds of sound."""
 import platform
 import struct
 import subprocess
@@ -50,8 +50,8 @@ endin
 
 
 def synthdef(ugens: list[tuple[str, int, list[float | tuple[int, int]], int]]) -> bytes:
-    """Each unit is (name, rate, inputs, outputs); an input is a number or (unit, output). Unit 0 has
-    the controls freq and pan."""
+    """Each unit is (name, rate, inputs, outputs); an input is a number or (unit, output). Unit 0
+    has the controls freq and pan."""
     constants = sorted(
         {value for _, _, inputs, _ in ugens for value in inputs if not isinstance(value, tuple)}
     )
@@ -177,7 +177,8 @@ FAUST_STRING = """import("stdfaust.lib");
 period = ma.SR / hslider("freq", 220, 20, 5000, 0.01);
 pan = hslider("pan", 0, 0, 1, 0.01);
 loop = de.fdelay(1024, period - 1.5) : *(0.4999) <: _ + mem;
-process = no.noise * (ba.time < period) * 0.002 : + ~ loop <: *(cos(pan * 1.5708)), *(sin(pan * 1.5708));
+process = no.noise * (ba.time < period) * 0.002 : + ~ loop
+    <: *(cos(pan * 1.5708)), *(sin(pan * 1.5708));
 """
 FAUST_HOST = """#include <cstdio>
 #include <cstdlib>

@@ -1,4 +1,4 @@
-"""Each fuzzer, briefly and from a fixed seed. RIMSHOT_FUZZ_SECONDS runs them for that long instead."""
+"""Each fuzzer, briefly and from a fixed seed. RIMSHOT_FUZZ_SECONDS gives each that long."""
 import os
 import re
 import subprocess
@@ -17,11 +17,16 @@ RUNS = {
     "sound": 4000,
 }
 LINES = [
-    "/table/set t 1 -1 0\n/ks/hit 0 9 t\n/pluck/hit 99 1 4 id 1 wavetable t\n/voice/set 1 note 99 pan 1",
-    "/shape/set s 1 1 1 2.5 0.1 0.2\n/bell/hit shape s burst 0.001 spread 1 reverb 1\n/master/room 9\n/stop",
-    "/sound/set x /string/hit stiff 1 id 2\n/sound/add x /noise/hit bursts 3\n/kit/x/note 40\n/kit/{x,rim} 0.5",
-    "/map/osc /a /kit/kick/freq 9 99\n/a 0.5\n/storm/start\n/metal/hit\n/membrane/hit after 0.001\n/storm/stop",
-    "/dirt/play s bd n 3 cut 1 speed 2 sustain 0.1\n/drum/hit wave saw noise 1 color gray\n/voice/release 1 0",
+    "/table/set t 1 -1 0\n/ks/hit 0 9 t\n/pluck/hit 99 1 4 id 1 wavetable t\n"
+    "/voice/set 1 note 99 pan 1",
+    "/shape/set s 1 1 1 2.5 0.1 0.2\n/bell/hit shape s burst 0.001 spread 1 reverb 1\n"
+    "/master/room 9\n/stop",
+    "/sound/set x /string/hit stiff 1 id 2\n/sound/add x /noise/hit bursts 3\n"
+    "/kit/x/note 40\n/kit/{x,rim} 0.5",
+    "/map/osc /a /kit/kick/freq 9 99\n/a 0.5\n/storm/start\n/metal/hit\n"
+    "/membrane/hit after 0.001\n/storm/stop",
+    "/dirt/play s bd n 3 cut 1 speed 2 sustain 0.1\n"
+    "/drum/hit wave saw noise 1 color gray\n/voice/release 1 0",
 ]
 
 

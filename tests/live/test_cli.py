@@ -161,7 +161,8 @@ def test_a_long_render_shows_progress_and_leaves_nothing_when_interrupted(termin
     (tmp_path / "out").mkdir()
     (tmp_path / "long.score").write_text("/bell/hit shape random partials 64 decay 120\n" * 500)
     terminal.run(
-        f"trap : INT; {BUILD}/rimshotd --render {tmp_path}/long.score --output {tmp_path}/out/a.wav "
+        f"trap : INT; {BUILD}/rimshotd --render {tmp_path}/long.score --output "
+        f"{tmp_path}/out/a.wav "
         "--kernel scalar --duration 100"
     )
     terminal.shows("rendering 0:")

@@ -57,6 +57,4 @@ def test_memory_stays_under_64_mb_with_everything_full(start, cleanup):
     daemon.ask(*["/pluck/hit table_freq 20 id 1 vibrato 12 amp 0.001"] * 600)
     assert flood(daemon, line("/ks/hit 0 8192 r 0.001"), 20000, 2).wait() == 0
     assert daemon.status()["queued"] == 65536
-    peak = open(f"/proc/{daemon.process.pid}/status").read()
-    print(daemon.private_mb(), peak)
     assert daemon.private_mb() < 64

@@ -167,14 +167,15 @@ def test_freewheel_loses_no_recorded_frame(start):
     daemon.jack.run("jack_freewheel", "n")
     daemon.record_stop()
     sound = soundfile.read(path, frames=60 * 48000)[0][:, 0]
-    sound = sound[onsets(sound)[0] + 1000 :]
+    sound = sound[onsets(sound)[0] + 1000:]
     assert daemon.status()["record_lost"] == 0
     assert np.abs(sound[480:] - sound[:-480]).max() < 0.001 and np.abs(sound[-480:]).max() > 0.35
 
 
 PIPEWIRE_SINK = """context.objects = [{ factory = adapter args = {
     factory.name = support.null-audio-sink node.name = nothing media.class = Audio/Sink
-    audio.position = [ FL FR ] adapter.auto-port-config = { mode = dsp monitor = false position = preserve } } }]
+    audio.position = [ FL FR ]
+    adapter.auto-port-config = { mode = dsp monitor = false position = preserve } } }]
 """
 
 

@@ -15,11 +15,11 @@ def perform(daemon, listener, events, seconds):
     listener.midi(*[(first + int(time * RATE), *data) for time, *data in events])
     listener.wait_frames(int((seconds + 0.7) * RATE))
     sound = listener.sound()[:, 0]
-    return sound[onsets(sound)[0] :]
+    return sound[onsets(sound)[0]:]
 
 
 def part(sound, start, end):
-    return sound[int(start * RATE) : int(end * RATE)]
+    return sound[int(start * RATE):int(end * RATE)]
 
 
 def test_general_midi_drums_are_on_channel_10(daemon, listen):
@@ -74,7 +74,7 @@ def test_channels_and_knobs_can_be_mapped(daemon, listen):
         )
         == []
     )
-    sound = perform(daemon, listen(daemon), [(0, 0xB5, 7, 0), (0, 0x92, 69, 127)], 0.5)[: RATE // 2]
+    sound = perform(daemon, listen(daemon), [(0, 0xB5, 7, 0), (0, 0x92, 69, 127)], 0.5)[:RATE // 2]
     assert np.abs(sound).max() == pytest.approx(0.1 * np.sqrt(0.5), rel=0.01)
     assert abs(cents(peak_near(sound, RATE, 440)[0], 440)) < 1
 

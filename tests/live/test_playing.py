@@ -27,7 +27,7 @@ def test_oscsend_is_heard_and_recorded(start, listen):
     snare, drum = onsets(heard, gap=2000)
     assert 0.3 < np.abs(heard[snare:drum]).max() < 0.8
     expected = render("/drum/hit 87")
-    np.testing.assert_allclose(heard[drum - 1 : drum - 1 + len(expected)], expected, atol=1e-5)
+    np.testing.assert_allclose(heard[drum - 1:drum - 1 + len(expected)], expected, atol=1e-5)
     take = soundfile.read(path, dtype="float32")[0]
     np.testing.assert_array_equal(np.trim_zeros(take[:, 0]), np.trim_zeros(heard[:, 0]))
 

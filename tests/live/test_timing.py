@@ -1,4 +1,4 @@
-"""When things sound. A cycle that a busy machine loses shifts one interval, so most must be exact."""
+"""When things sound. A cycle that a busy machine loses shifts one interval, so most are exact."""
 import time
 
 import numpy as np

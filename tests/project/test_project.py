@@ -99,7 +99,7 @@ def test_status_is_documented_whole(daemon):
 
 
 def shown_commands():
-    """All that play or render. Those that install or start a daemon are tested with what they start."""
+    """All that play or render. Those that install or start a daemon have tests of their own."""
     for page in PAGES:
         lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
         for line in lines + re.findall(r"^    (rimshot .*)", page.read_text(), re.M):

@@ -18,7 +18,8 @@ from support.sound import try_render
 RENDER_SECONDS = int(os.environ.get("RIMSHOT_SOAK_RENDER_SECONDS", 600))
 LIVE_SECONDS = int(os.environ.get("RIMSHOT_SOAK_LIVE_SECONDS", 15))
 SOUNDS = (
-    "kick snare rim clap hat hat_open tom_low tom_mid tom_high crash ride cowbell timpani marimba bell guitar "
+    "kick snare rim clap hat hat_open tom_low tom_mid tom_high crash ride cowbell "
+    "timpani marimba bell guitar "
     "bass ks_snare ks_crash ks_plink ks_string"
 ).split()
 
@@ -31,8 +32,10 @@ def random_line(dice):
         [
             *[f"/kit/{dice.choice(SOUNDS)} {dice.uniform(0.1, 1):.2f} {pairs}"] * 10,
             f"/pluck/hit note {dice.randrange(30, 100)} method {dice.randrange(1, 7)} {pairs}",
-            f"/ks/hit {dice.random():.2f} {dice.randrange(2, 900)} t after {dice.uniform(0, 0.2):.3f} {pairs}",
-            f"/voice/set {dice.randrange(8)} note {dice.randrange(40, 90)} glide {dice.random():.2f}",
+            f"/ks/hit {dice.random():.2f} {dice.randrange(2, 900)} t after "
+            f"{dice.uniform(0, 0.2):.3f} {pairs}",
+            f"/voice/set {dice.randrange(8)} note {dice.randrange(40, 90)} glide "
+            f"{dice.random():.2f}",
             f"/voice/release {dice.randrange(8)} 0.2",
             f"/table/set t {dice.random():.2f} -1 0.5",
             dice.choice(
@@ -146,5 +149,6 @@ def test_live_playing_leaks_and_loses_nothing(idle_jack, start, flavour):
                 soundfile.read(take.parent / "again.aiff")[0], soundfile.read(take)[0]
             )
     print(
-        f"{len(takes)} takes, {len(use)} restarts of JACK; descriptors and MB from {use[0]} to {use[-1]}"
+        f"{len(takes)} takes, {len(use)} restarts of JACK; descriptors and MB from {use[0]} "
+        f"to {use[-1]}"
     )

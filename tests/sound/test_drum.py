@@ -34,7 +34,7 @@ def test_matches_its_formula(rate, values):
     pairs = " ".join(f"{name} {value}" for name, value in values.items())
     sound = mono(f"/drum/hit amp 1 {pairs}", rate=rate)
     assert len(expected) <= len(sound) <= len(expected) + 128
-    assert db(rms(sound[: len(expected)] - expected) / rms(expected)) < -60
+    assert db(rms(sound[:len(expected)] - expected) / rms(expected)) < -60
 
 
 @every_rate
@@ -43,7 +43,7 @@ def test_starts_on_its_exact_frame(rate, frame):
     sound = mono(f"{frame / rate:.9f} /drum/hit 87 1 attack 0", rate=rate)
     assert not sound[:frame].any()
     np.testing.assert_allclose(
-        sound[frame : frame + 3], np.sin(2 * np.pi * 87 / rate * np.arange(3)), atol=2e-5
+        sound[frame:frame + 3], np.sin(2 * np.pi * 87 / rate * np.arange(3)), atol=2e-5
     )
 
 
@@ -51,7 +51,7 @@ def test_starts_on_its_exact_frame(rate, frame):
 @pytest.mark.parametrize("wave, third", [("triangle", 1 / 9), ("saw", 1 / 3), ("square", 1 / 3)])
 @pytest.mark.parametrize("hz", [1003, 4507])
 def test_waves_have_their_harmonics_and_no_aliases(rate, wave, third, hz):
-    sound = mono(f"/drum/hit {hz} wave {wave} sweep 0 hold 1", rate=rate)[rate // 10 : rate]
+    sound = mono(f"/drum/hit {hz} wave {wave} sweep 0 hold 1", rate=rate)[rate // 10:rate]
     assert level_at(sound, rate, 3 * hz) / level_at(sound, rate, hz) == pytest.approx(
         third, rel=0.06
     )
@@ -62,7 +62,7 @@ def test_waves_have_their_harmonics_and_no_aliases(rate, wave, third, hz):
 
 def test_a_sweep_past_half_the_rate_goes_silent():
     sound = mono("/drum/hit 12000 1 sweep -4 release 1")
-    assert np.abs(sound[int(0.3 * 48000) :]).max() == 0
+    assert np.abs(sound[int(0.3 * 48000):]).max() == 0
 
 
 @pytest.mark.parametrize("color", ["white", "pink", "gray"])

@@ -23,7 +23,7 @@ SOUNDS = DRUMS + PITCHED + "ks_snare ks_crash ks_plink ks_string".split()
 SCORES = ROOT / "clients" / "scores"
 RECIPES = sorted(
     {
-        line.split("#")[0][line.index("/") :].strip()
+        line.split("#")[0][line.index("/"):].strip()
         for path in (SCORES / "recipes").iterdir()
         for line in path.read_text().splitlines()
         if "/" in line.split("#")[0]
@@ -68,7 +68,7 @@ def test_the_closed_hat_chokes_the_open_one():
 def test_toms_bend_down():
     sound = mono("/kit/tom_mid")
     early, late = (
-        peak_near(sound[start : start + 4800], 48000, 120, within=0.25)[0] for start in (0, 19200)
+        peak_near(sound[start:start + 4800], 48000, 120, within=0.25)[0] for start in (0, 19200)
     )
     assert cents(early, late) > 100
 
@@ -131,13 +131,15 @@ def test_velocity_0_is_ignored_and_does_not_choke():
 
 
 def test_patterns_reach_voices_and_sounds():
-    score = f"/sound/set a1 {TONE} freq 200\n/sound/set a2 {TONE} freq 300\n/sound/set b1 {TONE} freq 400\n"
+    score = f"/sound/set a1 {TONE} freq 200\n/sound/set a2 {TONE} freq 300\n"
+    score += f"/sound/set b1 {TONE} freq 400\n"
     assert levels(score + "/kit/a?/amp 0.2\n/kit/{a,c}[0-9]", 200, 300, 400) == [0.1, 0.1, 0]
     assert levels("/dr*/hit 500 sweep 0 hold 1", 500) == [0.5]
 
 
 def test_a_map_scales_and_may_lead_through_another():
-    score = f"/sound/set x {TONE}\n/map/osc /b /kit/x/freq 100 500\n/map/osc /a /b 0 0.5\n/map/osc /1 /kit/x\n"
+    score = f"/sound/set x {TONE}\n/map/osc /b /kit/x/freq 100 500\n/map/osc /a /b 0 0.5\n"
+    score += "/map/osc /1 /kit/x\n"
     assert levels(score + "/a 1\n/1 0.5\n/1 0", 300) == [0.25]
 
 

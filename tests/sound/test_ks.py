@@ -8,7 +8,7 @@ every_rate = pytest.mark.parametrize("rate", RATES)
 
 @every_rate
 def test_b_0_is_a_string_in_tune(rate):
-    hz, _ = peak_near(mono("/ks/hit 0 100 r", rate=rate)[: 2 * rate], rate, 82.33)
+    hz, _ = peak_near(mono("/ks/hit 0 100 r", rate=rate)[:2 * rate], rate, 82.33)
     assert abs(cents(hz, 8192 / 99.5)) < 1
 
 
@@ -20,7 +20,7 @@ def test_the_44100_recipe_is_443_hz(rate):
 
 @every_rate
 def test_b_1_has_the_odd_harmonics_of_half_that(rate):
-    sound = mono("/ks/hit 1 100 r", rate=rate)[: 2 * rate]
+    sound = mono("/ks/hit 1 100 r", rate=rate)[:2 * rate]
     half = 8192 / 199
     for k in (1, 3, 5, 7):
         assert abs(cents(peak_near(sound, rate, k * half)[0], k * half)) < 1
@@ -32,7 +32,7 @@ def test_b_half_loses_3_db_every_p_samples(rate):
     p, trips = 1000, 10
     sound = mono(f"/ks/hit 0.5 {p} r", rate=rate)
     span = p / 8192 * rate
-    levels = [db(rms(sound[int(i * span) : int((i + 1) * span)])) for i in range(trips)]
+    levels = [db(rms(sound[int(i * span):int((i + 1) * span)])) for i in range(trips)]
     assert np.polyfit(range(trips), levels, 1)[0] == pytest.approx(-3.0, abs=0.3)
 
 
@@ -76,7 +76,7 @@ def test_unseeded_hits_differ_and_seeded_ones_do_not(rate):
     def twice(pairs):
         sound = mono(f"0 /ks/hit 0.5 250 r {pairs}\n2.0003 /ks/hit 0.5 250 r {pairs}", rate=rate)
         second = round(2.0003 * rate)
-        return np.abs(sound[: rate // 2] - sound[second : second + rate // 2]).max()
+        return np.abs(sound[:rate // 2] - sound[second:second + rate // 2]).max()
 
     assert twice("") > 0.1
     assert twice("seed 7") < 1e-5
@@ -85,6 +85,6 @@ def test_unseeded_hits_differ_and_seeded_ones_do_not(rate):
 @every_rate
 @pytest.mark.parametrize("recipe", ["0 100 c", "0 100 r", "0 3000 c", "0 2 r"])
 def test_no_offset_remains(rate, recipe):
-    sound = mono(f"/ks/hit {recipe} 1", rate=rate, seconds=2)[rate // 2 :]
+    sound = mono(f"/ks/hit {recipe} 1", rate=rate, seconds=2)[rate // 2:]
     window = np.hanning(len(sound))
     assert abs(np.sum(sound * window) / window.sum()) < 1e-4

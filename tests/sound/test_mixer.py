@@ -47,14 +47,15 @@ def test_every_way_of_ending_is_in_time_and_never_clicks(rate, ending, seconds):
     start = round(0.30125 * rate)
     alone = mono(f"{TONE} freq 200", rate=rate, seconds=1)
     np.testing.assert_allclose(sound[:start], alone[:start], atol=1e-6)
-    assert np.abs(sound[start + round(seconds * rate) + 1 :]).max() < 1e-6
+    assert np.abs(sound[start + round(seconds * rate) + 1:]).max() < 1e-6
     assert click_db(sound, rate) < -60
 
 
 def test_moves_that_interrupt_each_other_never_click():
     random = np.random.default_rng(1)
     moves = "".join(
-        f"{time:.5f} /voice/set 1 amp {random.uniform(0, 0.8):.3f} pan {random.uniform(-1, 1):.3f}\n"
+        f"{time:.5f} /voice/set 1 amp {random.uniform(0, 0.8):.3f} pan "
+        f"{random.uniform(-1, 1):.3f}\n"
         for time in random.uniform(0.1, 0.9, 300)
     )
     for side in render(f"0 {TONE} freq 100 id 1\n{moves}").T:
@@ -67,10 +68,11 @@ def test_no_release_does_not_click():
 
 def test_the_least_audible_voice_is_stolen():
     score = (
-        f"0 {TONE} freq 300 amp 0.2\n/bell/hit 500 0.8 shape marimba decay 0.5\n{TONE} freq 700 amp 0.1\n"
+        f"0 {TONE} freq 300 amp 0.2\n/bell/hit 500 0.8 shape marimba decay 0.5\n"
+        f"{TONE} freq 700 amp 0.1\n"
         f"0.4 {TONE} freq 900 amp 0.05\n0.6 {TONE} freq 1100 amp 0.2"
     )
-    sound = mono(score, "--voices", 3)[int(0.7 * 48000) : 48000]
+    sound = mono(score, "--voices", 3)[int(0.7 * 48000):48000]
     assert [level_at(sound, 48000, hz) > 0.01 for hz in (300, 700, 900, 1100)] == [
         True,
         True,
@@ -82,7 +84,8 @@ def test_the_least_audible_voice_is_stolen():
 def test_ids_and_groups_touch_only_their_own():
     score = (
         f"0 {TONE} freq 300 amp 0.1 id 1\n{TONE} freq 500 amp 0.1 id 1\n{TONE} freq 700 amp 0.1\n"
-        f"{TONE} freq 900 amp 0.1 id 2 choke 1\n0.2 /voice/release 1\n/voice/release 0\n{TONE} amp 0 choke 2"
+        f"{TONE} freq 900 amp 0.1 id 2 choke 1\n0.2 /voice/release 1\n/voice/release 0\n"
+        f"{TONE} amp 0 choke 2"
     )
     sound = mono(score)[24000:48000]
     assert [level_at(sound, 48000, hz) > 0.01 for hz in (300, 500, 700, 900)] == [
@@ -106,7 +109,7 @@ def test_after_is_exact():
 def test_200_loud_hits_are_limited_not_clipped(rate):
     sound = render(f"{TONE} freq 100 amp 4 pan -0.5\n" * 200 + f"2.2 {TONE} amp 0.5", rate=rate)
     assert 0.9 < np.abs(sound).max() <= 1
-    steady = sound[rate // 4 : rate]
+    steady = sound[rate // 4:rate]
     assert db(level_at(steady[:, 0], rate, 300) / level_at(steady[:, 0], rate, 100)) < -60
     assert rms(steady[:, 1]) / rms(steady[:, 0]) == pytest.approx(np.tan(np.pi / 8), rel=1e-3)
 
@@ -115,7 +118,7 @@ def test_the_limiter_is_exactly_1_below_0_9_and_within_a_second_of_an_overload()
     quiet = "/drum/hit 200 0.899 pan -1 sweep 0 hold 3\n"
     np.testing.assert_array_equal(render(quiet) / 2, render("/master/gain 0.5\n" + quiet))
     loud = render(quiet + "0.5 /drum/hit 90 4 release 0.05\n" * 200)
-    np.testing.assert_array_equal(loud[int(1.57 * 48000) :], render(quiet)[int(1.57 * 48000) :])
+    np.testing.assert_array_equal(loud[int(1.57 * 48000):], render(quiet)[int(1.57 * 48000):])
     assert rms(loud[28000:30000, 0]) < 0.1
 
 
@@ -166,7 +169,7 @@ def test_damping_takes_the_treble_first():
 
 def test_stop_silences_the_room_too():
     sound = mono(f"0 {TONE} freq 200 reverb 1\n0.5 /stop", seconds=1)
-    assert not sound[int(0.52 * 48000) :].any() and click_db(sound, 48000) < -60
+    assert not sound[int(0.52 * 48000):].any() and click_db(sound, 48000) < -60
 
 
 def test_velocity_scales_the_level():

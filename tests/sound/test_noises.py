@@ -36,8 +36,8 @@ def test_gray_flips_one_bit_a_sample():
 def test_the_filter_is_butterworth_at_its_cutoff(rate, cutoff, kind):
     # The same seed gives the same noise, so the drum's unfiltered noise divides out.
     hit = "/drum/hit 100 0.1 attack 0 hold 2 seed 5 noise "
-    source = (mono(hit + "1", rate=rate) - mono(hit + "0", rate=rate))[: 2 * rate]
-    sound = mono(f"/noise/hit {cutoff} 0.2 filter {kind} hold 2 seed 5", rate=rate)[: 2 * rate]
+    source = (mono(hit + "1", rate=rate) - mono(hit + "0", rate=rate))[:2 * rate]
+    sound = mono(f"/noise/hit {cutoff} 0.2 filter {kind} hold 2 seed 5", rate=rate)[:2 * rate]
     freqs, response = spectrum(sound, rate)[0], spectrum(sound, rate)[1] / spectrum(source, rate)[1]
 
     def gain(hz):
@@ -61,7 +61,7 @@ def test_res_makes_a_peak_at_the_cutoff():
 
 def test_bursts_restart_the_envelope():
     sound = mono("/noise/hit 15000 bursts 4")
-    levels = db(np.sqrt(np.mean(sound[: 126 * 20].reshape(-1, 126) ** 2, axis=1)))
+    levels = db(np.sqrt(np.mean(sound[:126 * 20].reshape(-1, 126) ** 2, axis=1)))
     assert np.sum(np.diff(levels) > 10) == 3
 
 
@@ -105,7 +105,7 @@ def test_a_second_storm_takes_the_place_of_the_first():
     )
     assert len(sound) / 48000 == pytest.approx(8, abs=0.01)
     before, during, after = (
-        sound[int(48000 * start) :][:24000] * np.hanning(24000) for start in (2, 3.25, 5)
+        sound[int(48000 * start):][:24000] * np.hanning(24000) for start in (2, 3.25, 5)
     )
     assert energy_db(after, 48000, 2500, 3500) < energy_db(before, 48000, 2500, 3500) - 45
     assert rms(during) > 0.4 * rms(before)

@@ -68,8 +68,8 @@ def test_a_glide_arrives_without_a_click(rate, voice, glide, to):
         f"0 {voice} freq 220 id 5 attack 0.05 hold 1.5\n0.4003 /voice/set 5 freq {to} glide {glide}"
     )
     sound = mono(score, rate=rate)
-    assert abs(cents(peak_near(sound[int(0.75 * rate) : int(1.5 * rate)], rate, to)[0], to)) < 1
-    # Even a perfect leap in pitch leaves a corner in the wave; a jump in it would be 25 dB above this.
+    assert abs(cents(peak_near(sound[int(0.75 * rate):int(1.5 * rate)], rate, to)[0], to)) < 1
+    # Even a perfect leap in pitch leaves a corner in the wave; a jump would be 25 dB above this.
     assert click_db(sound, rate, above_hz=6000) < -40
 
 

@@ -18,14 +18,14 @@ def play_each(notes, pairs, rate):
         for i, note in enumerate(notes)
     )
     sound = mono(score, rate=rate, seconds=1.1 * len(notes))
-    return [(hz_of(note), sound[round(1.1 * i * rate) :][:rate]) for i, note in enumerate(notes)]
+    return [(hz_of(note), sound[round(1.1 * i * rate):][:rate]) for i, note in enumerate(notes)]
 
 
 def fine_hz(sound, rate, hz):
     """From how far the phase has turned between the two halves."""
     half = len(sound) // 2
     rough, _ = peak_near(sound[:half], rate, hz, within=0.1)
-    turned = sound[: 2 * half] * np.exp(-2j * np.pi * rough * np.arange(2 * half) / rate)
+    turned = sound[:2 * half] * np.exp(-2j * np.pi * rough * np.arange(2 * half) / rate)
     first, second = turned.reshape(2, half) @ np.kaiser(half, 16)
     return rough + np.angle(second / first) * rate / (2 * np.pi * half)
 
@@ -85,7 +85,7 @@ def test_is_stable_at_every_corner(rate, hz, decay):
         for i, corner in enumerate(corners)
     )
     for sound in mono(score, rate=rate, seconds=6 * len(corners)).reshape(len(corners), -1):
-        early, late = sound[:rate], sound[4 * rate : 5 * rate]
+        early, late = sound[:rate], sound[4 * rate:5 * rate]
         assert 0.001 < np.abs(early).max() < 0.4
         assert np.sum(late**2) <= np.sum(early**2) * 10 ** (-6 * 4 / decay) * 1.1
         assert abs(np.mean(late * np.hanning(rate))) < 2e-5

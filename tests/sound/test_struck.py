@@ -77,7 +77,7 @@ def test_with_tension_a_harder_hit_starts_sharper_and_settles(rate):
             seconds=2.2,
         )
         return cents(
-            peak_near(sound[int(start * rate) :][: rate // 10], rate, 330, within=0.2)[0], 300
+            peak_near(sound[int(start * rate):][:rate // 10], rate, 330, within=0.2)[0], 300
         )
 
     assert pitch(1, 0) > pitch(0.5, 0) + 100 > 130
@@ -107,7 +107,7 @@ def test_hard_and_velocity_brighten(hit):
 )
 def test_bars_ring_at_their_ratios(rate, burst, shape, ratios):
     sound = mono(f"/bell/hit 300 shape {shape} burst {burst} decay 8", rate=rate, seconds=1.1)[
-        rate // 10 :
+        rate // 10:
     ]
     for ratio in ratios:
         assert abs(cents(peak_near(sound, rate, 300 * ratio)[0], 300 * ratio)) < 0.1
@@ -117,7 +117,7 @@ def test_bars_ring_at_their_ratios(rate, burst, shape, ratios):
 @pytest.mark.parametrize("start", [0, 0.0007])
 def test_resonators_take_over_from_their_burst_without_a_seam(start):
     sound = mono(f"/shape/set one 1 1 1\n{start} /bell/hit 500 shape one burst 0.01", seconds=0.1)
-    free = sound[int((start + 0.0101) * 48000) :]
+    free = sound[int((start + 0.0101) * 48000):]
     pole = np.exp(-np.log(1000) / (3 * 48000))
     np.testing.assert_allclose(
         free[2:],

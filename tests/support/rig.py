@@ -59,8 +59,9 @@ def end(process, sig=signal.SIGTERM, patience=20):
 
 
 def use_private_shared_memory():
-    """All of a user's JACK servers share a database in /dev/shm, which breaks when two start at once.
-    Root can give this process, and what it starts, an empty one. Others must run tests one by one.
+    """All of a user's JACK servers share a database in /dev/shm, and a process that dies while
+    making it hangs every later client. Root can give this process, and what it starts, an empty
+    one. Others must run tests one by one.
     """
     new_mount_namespace, recursively_private = 0x20000, 0x4000 | 0x40000
     libc = ctypes.CDLL(None)

@@ -80,8 +80,8 @@ def peak_near(sound, rate, hz, within=0.03):
     """The frequency and magnitude of the strongest partial within a share of `hz`."""
     freqs, levels = spectrum(sound, rate, padding=4)
     low, high = np.searchsorted(freqs, (hz * (1 - within), hz * (1 + within)))
-    at = low + np.argmax(levels[low : high + 1])
-    before, top, after = np.log(levels[at - 1 : at + 2] + 1e-30)
+    at = low + np.argmax(levels[low:high + 1])
+    before, top, after = np.log(levels[at - 1:at + 2] + 1e-30)
     shift = np.clip((before - after) / (2 * (before - 2 * top + after)), -1, 1)
     return freqs[at] + shift * freqs[1], levels[at]
 
@@ -98,7 +98,7 @@ def level_at(sound, rate, hz):
 def ring_seconds(sound, rate, hz, span):
     """The time in which a partial falls 60 dB, from two stretches of `span` seconds."""
     frames = int(span * rate)
-    fall = db(level_at(sound[:frames], rate, hz) / level_at(sound[frames : 2 * frames], rate, hz))
+    fall = db(level_at(sound[:frames], rate, hz) / level_at(sound[frames:2 * frames], rate, hz))
     return 60 / fall * frames / rate
 
 
@@ -116,7 +116,7 @@ def centroid_hz(sound, rate):
 
 
 def click_db(sound, rate, above_hz=4000):
-    """The largest excursion above a frequency, against the peak. A cut sine comes to about -7 dB."""
+    """The largest excursion above a frequency, against the peak. A cut sine is about -7 dB."""
     taps = np.arange(-128, 129)
     low_pass = np.sinc(2 * above_hz / rate * taps) * np.kaiser(len(taps), 12)
     high = np.pad(sound, 128) - np.convolve(sound, low_pass / low_pass.sum())
