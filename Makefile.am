@@ -20,6 +20,6 @@ include debian/Makefile.inc
 include scripts/Makefile.inc
 
 uninstall-hook:
-	for folder in "$(DESTDIR)$(pkgdatadir)" "$(DESTDIR)$(pkglibexecdir)"; do \
+	for folder in "$(DESTDIR)$(pkgdatadir)" "$(DESTDIR)$(pkglibexecdir)" "$(DESTDIR)$(docdir)"; do \
 	    test ! -d "$$folder" || find "$$folder" -type d -empty -delete; \
 	done

@@ -43,13 +43,13 @@ install_build_packages() {
         libavahi-client-dev libsystemd-dev "$@"
 }
 
-# build FOLDER TARGET [CONFIGURE OPTION]...
+# build FOLDER TARGET [CONFIGURE OPTION]...     Without options, a folder keeps those it has.
 build() {
     local folder=$root/$1 target=$2
     shift 2
     (cd "$root" && autoreconf --install 2>&1 | sed '/installing/d' >&2) || return
     mkdir -p "$folder"
-    if [[ ! -f $folder/Makefile || $(cat "$folder/options" 2>/dev/null) != "$*" ]]; then
+    if [[ ! -f $folder/Makefile || ($# -gt 0 && $(cat "$folder/options" 2>/dev/null) != "$*") ]]; then
         [[ ! -f $folder/Makefile ]] || make -s -C "$folder" clean >/dev/null
         (cd "$folder" && "$root/configure" --quiet "$@") || return
         printf '%s\n' "$*" >"$folder/options"
