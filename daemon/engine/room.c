@@ -1,8 +1,9 @@
 /* Sixteen delay lines. The send first passes three short sets of them, stirred after each, which
  * turns one click into thousands; then it circles through a long set. No stage has a loop short
- * enough to ring at a pitch. */
+ * enough to ring at a pitch, and the long set's stirring keeps changing, so no mode stands out. */
 #include "daemon/engine/room.h"
 
+#include <complex.h>
 #include <math.h>
 
 #include "daemon/base/memory.h"
@@ -11,7 +12,7 @@
 #include "daemon/dsp/random.h"
 #include "daemon/voices/ramp.h"
 
-enum { LINES = 16, STAGES = 4, TANK = STAGES - 1 };
+enum { LINES = 16, PAIRS = LINES / 2, STAGES = 4, TANK = STAGES - 1 };
 
 static const double stage_seconds[STAGES][2] = {
     {0.0015, 0.009}, {0.0015, 0.019}, {0.0015, 0.037}, {0.029, 0.263}};
@@ -20,6 +21,7 @@ struct Room {
     Filter losses[LINES];
     Delay delays[STAGES][LINES];
     float signs[STAGES][LINES];
+    double complex angles[PAIRS], turns[PAIRS]; /* a turn is per block */
     double rate_hz;
     float seconds, damping;
     bool is_tuned;
@@ -50,6 +52,8 @@ static void fall_asleep(Room *room)
     memset(room->memory, 0, room->floats * sizeof(float));
     for (int line = 0; line < LINES; line++)
         memset(room->losses[line].state, 0, sizeof room->losses[line].state);
+    for (int pair = 0; pair < PAIRS; pair++)
+        room->angles[pair] = 1;
     room->is_awake = false;
     room->loudest = 0;
     room->hush = ramp_resting(1);
@@ -77,6 +81,9 @@ Room *room_new(double rate_hz)
             room->signs[stage][line] = random_bits(lot(stage, line, 1)) % 2 ? 1.0f : -1.0f;
         }
     }
+    /* Any faster, and the tail of a low note would waver. */
+    for (int pair = 0; pair < PAIRS; pair++)
+        room->turns[pair] = cexp(2 * M_PI * I * (0.15 + 0.04 * pair) * BLOCK / rate_hz);
     fall_asleep(room);
     return room;
 }
@@ -145,6 +152,19 @@ static void diffuse(Room *room, const Kernels *kernels, const float *send, float
     }
 }
 
+/* Adds two lines to two others, rotated by a slowly growing angle, which keeps their energy. */
+static void add_rotated(Room *room, const Kernels *kernels, int pair, float *out, const float *in)
+{
+    const double complex angle = room->angles[pair];
+    room->angles[pair] *= room->turns[pair];
+    for (int grows = 0; grows < 2; grows++) {
+        const double complex gain = grows ? (room->angles[pair] - angle) / BLOCK : angle;
+        const float re = (float)creal(gain);
+        const float im = (float)cimag(gain);
+        kernels->mix(out, (Input[]){{in, {re, im}}, {in + BLOCK, {-im, re}}}, 2, grows);
+    }
+}
+
 /* Leaves in `wet` two of the stirred lines, which have nothing in common. */
 static void circle(Room *room, const Kernels *kernels, float input[][BLOCK], float wet[][BLOCK])
 {
@@ -161,10 +181,10 @@ static void circle(Room *room, const Kernels *kernels, float input[][BLOCK], flo
         memcpy(wet[side], lines[5 + 5 * side], sizeof lines[0]);
         kernels->add(wet[side], input[5 + 5 * side], 0.42f);
     }
-    for (int line = 0; line < LINES; line++) {
-        kernels->add(lines[line], input[line], 1);
-        memcpy(newest[line], lines[line], sizeof lines[line]);
-    }
+    for (int pair = 0; pair < PAIRS; pair++)
+        add_rotated(room, kernels, pair, input[2 * pair], lines[2 * pair]);
+    for (int line = 0; line < LINES; line++)
+        memcpy(newest[line], input[line], sizeof input[line]);
 }
 
 void room_run(Room *room, const Kernels *kernels, const float *send, float *bus)

@@ -147,16 +147,24 @@ def test_the_room_rings_for_its_time_and_then_ends(rate, seconds):
     assert len(sound) / rate < 1.6 * seconds + 0.4
 
 
-def test_the_room_is_dense_wide_and_does_not_ring():
+def test_the_room_is_dense_and_wide():
     sound = tail("/master/room 4\n/master/damp 0", seconds=2.1)
     assert abs(np.corrcoef(sound.T)[0, 1]) < 0.1
     # Gaussian noise has a kurtosis of 3, and separate echoes far more.
     for piece in sound[2400:48000, 0].reshape(-1, 2400):
         assert np.mean(piece**4) / np.mean(piece**2) ** 2 < 4
-    # In noise, the strongest of 10,000 bins stands about 11 dB above the median.
-    late = sound[48000:96000, 0] * 10 ** (3 * np.arange(48000) / 48000 / 4)
-    ratios = spectrum(late, 48000)[1][200:10000].reshape(-1, 200)
-    assert db((ratios / np.median(ratios, axis=1, keepdims=True)).max()) < 15
+
+
+@every_rate
+def test_no_pitch_stands_out_in_the_room(rate):
+    score = f"/master/room 4\n/master/damp 0\n{IMPULSE} bus 1 reverb 1"
+    sound = render(score, "--buses", 2, rate=rate, seconds=2)
+    sent = spectrum(sound[:rate, 2], rate, window=False)[1]
+    for side in (0, 1):
+        late = sound[rate:, side] * 10 ** (3 * np.arange(rate) / rate / 4)
+        ratios = (spectrum(late, rate)[1] / sent)[200:10000].reshape(-1, 200)
+        # In noise, the strongest of 10,000 bins stands about 11 dB above the median.
+        assert db((ratios / np.median(ratios, axis=1, keepdims=True)).max()) < 15
 
 
 def test_damping_takes_the_treble_first():
