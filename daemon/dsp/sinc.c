@@ -3,7 +3,7 @@
 #include <math.h>
 
 float sinc_terms[SINC_TERMS][SINC_TAPS];
-ALIGNED float sinc_vectors[SINC_TAPS / 2][SINC_TERMS][MAX_LANES];
+ALIGNED float sinc_quads[SINC_TAPS / 2][SINC_TERMS][4];
 float step_terms[EDGE_TERMS];
 float corner_terms[EDGE_TERMS];
 
@@ -39,14 +39,17 @@ static double node_share(int node, int degree, int count)
     return cos(degree * node_angle(node, count)) * (degree ? 2 : 1) / count;
 }
 
+/* The nodes are stretched until the outer two lie on the samples, so that spans join. */
 static void fit_resampler(void)
 {
+    const double stretch = 1 / cos(node_angle(0, SINC_TERMS));
     static const double chebyshev[SINC_TERMS][SINC_TERMS] = {
         {1}, {0, 1}, {-1, 0, 2}, {0, -3, 0, 4}, {1, 0, -8, 0, 8}, {0, 5, 0, -20, 0, 16}};
     for (int tap = 0; tap < SINC_TAPS; tap++) {
         double powers[SINC_TERMS] = {0};
         for (int node = 0; node < SINC_TERMS; node++) {
-            const double offset = tap - (SINC_TAPS - 1 + cos(node_angle(node, SINC_TERMS))) / 2;
+            const double offset =
+                tap - (SINC_TAPS - 1 + stretch * cos(node_angle(node, SINC_TERMS))) / 2;
             const double value = windowed_sinc(offset, 0.5, SINC_TAPS / 2.0, 7.5);
             for (int degree = 0; degree < SINC_TERMS; degree++)
                 for (int d = 0; d <= degree; d++)
@@ -54,9 +57,9 @@ static void fit_resampler(void)
                         value * node_share(node, degree, SINC_TERMS) * chebyshev[degree][d];
         }
         for (int d = 0; d < SINC_TERMS; d++) {
-            sinc_terms[d][tap] = (float)ldexp(powers[d], d);
-            for (int lane = 0; lane < MAX_LANES && tap < SINC_TAPS / 2; lane++)
-                sinc_vectors[tap][d][lane] = sinc_terms[d][tap];
+            sinc_terms[d][tap] = (float)(powers[d] * pow(2 / stretch, d));
+            for (int lane = 0; lane < 4 && tap < SINC_TAPS / 2; lane++)
+                sinc_quads[tap][d][lane] = sinc_terms[d][tap];
         }
     }
 }

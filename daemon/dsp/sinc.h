@@ -10,8 +10,8 @@ enum { SINC_TAPS = 16, SINC_TERMS = 6 };
  * m samples past the middle of the taps, tap j weighs the sum of sinc_terms[d][j] * m^d. */
 extern float sinc_terms[SINC_TERMS][SINC_TAPS];
 
-/* The first half of the taps again, each filling a vector. */
-extern float sinc_vectors[SINC_TAPS / 2][SINC_TERMS][MAX_LANES];
+/* The first half of the taps again, four times each, for processors that broadcast slowly. */
+extern float sinc_quads[SINC_TAPS / 2][SINC_TERMS][4];
 
 enum { EDGE_FRAMES = 6, EDGE_TERMS = 14 };
 

@@ -2,7 +2,6 @@
 #include "daemon/dsp/vector/vec.h"
 
 convolve_fn convolve_scalar;
-gamble_fn gamble_scalar;
 
 /* A loop shorter than a vector needs samples that the same vector is still computing. */
 INLINE bool trails_closely(const float *out, const float *newest_in)
@@ -74,26 +73,39 @@ void KERNEL(convolve)(float *out, const float *in, const float *taps, int tap_co
         convolve_any(out, in, taps, tap_count, count);
 }
 
+typedef struct {
+    Vec own, neighbour;
+} Weights;
+
+INLINE Weights draw_lots(const Chance *odds, int n)
+{
+    Bits bits = counters_from(odds->counter + (uint32_t)n);
+    SCRAMBLE(bits);
+    const Mask averages = (Mask)((bits << 16 | bits >> 16) >> 1) > odds->average_from;
+    const Mask may_invert = averages | (odds->inverts_copies ? -1 : 0);
+    const Mask sign = ((Mask)(bits >> 1) > odds->invert_from) & may_invert & INT32_MIN;
+    const Vec share = (Vec)(averages & (Mask)splat(0.5f));
+    return (Weights){(Vec)((Mask)(1 - share) ^ sign), (Vec)((Mask)share ^ sign)};
+}
+
 void KERNEL(gamble)(float *out, const float *own, const float *neighbour, Chance *chance)
 {
-    if (trails_closely(out, own) || trails_closely(out, neighbour)) {
-        gamble_scalar(out, own, neighbour, chance);
+    const Chance odds = *chance;
+    chance->counter += BLOCK;
+    if (!trails_closely(out, own) && !trails_closely(out, neighbour)) {
+        for (int n = 0; n < BLOCK; n += LANES) {
+            const Weights lots = draw_lots(&odds, n);
+            store(out + n, lots.own * load(own + n) + lots.neighbour * load(neighbour + n));
+        }
         return;
     }
-    const Chance odds = *chance;
-    const int32_t copies_too = odds.inverts_copies ? -1 : 0;
-    Bits counters = counters_from(odds.counter);
-    for (int n = 0; n < BLOCK; n += LANES, counters += LANES) {
-        Bits bits = counters;
-        SCRAMBLE(bits);
-        Mask inverts = (Mask)(bits >> 1) > odds.invert_from;
-        Vec sample = (load(own + n) + load(neighbour + n)) * 0.5f;
-        if (odds.average_from >= 0) {
-            const Mask averages = (Mask)((bits << 16 | bits >> 16) >> 1) > odds.average_from;
-            sample = choose(averages, sample, load(own + n));
-            inverts &= averages | copies_too;
-        }
-        store(out + n, (Vec)((Bits)sample ^ (Bits)inverts << 31));
+    ALIGNED float weights[2][BLOCK];
+    for (int n = 0; n < BLOCK; n += LANES) {
+        const Weights lots = draw_lots(&odds, n);
+        store(weights[0] + n, lots.own);
+        store(weights[1] + n, lots.neighbour);
     }
-    chance->counter += BLOCK;
+    UNROLLED
+    for (int n = 0; n < BLOCK; n++)
+        out[n] = weights[0][n] * own[n] + weights[1][n] * neighbour[n];
 }

@@ -1,6 +1,11 @@
 #include "daemon/dsp/sinc.h"
 #include "daemon/dsp/vector/vec.h"
 
+#if LANES > 4
+#define SINC_TAP(d, j) sinc_terms[d][j]
+#else
+#define SINC_TAP(d, j) load(sinc_quads[j][d])
+#endif
 #define ONE_SAMPLE ((Position)1 << 32)
 
 INLINE float to_samples(Position position)
@@ -85,52 +90,47 @@ void KERNEL(read_cubic)(float *out, const float *in, Position position, Position
         read_scattered(out, in, position, step);
 }
 
-/* The polynomial that the sinc draws between each pair of samples. The even terms' taps are
- * symmetric and the odd ones' antisymmetric, which halves the products. */
-INLINE void fit_spans(float terms[][BLOCK + MAX_LANES], const float *in, int span_count)
+/* The polynomial that the sinc draws between two samples, for one such span in each lane. The even
+ * terms' taps are symmetric and the odd ones' antisymmetric, which halves the products, and the
+ * lowest two terms follow from its passing through both samples. */
+INLINE void fit_spans(Vec terms[SINC_TERMS], const float *in)
 {
-    for (int span = 0; span < span_count; span += LANES) {
-        __asm__("" ::: "memory"); /* or the compiler first copies all the taps to the stack */
-        Vec sums[SINC_TERMS] = {0};
+    Vec sum = {0};
+    Vec difference = {0};
+    __asm__("" ::: "memory"); /* or the compiler first copies all the taps to the stack */
+    UNROLLED
+    for (int j = 0; j < SINC_TAPS / 2; j++) {
+        sum = load(in + j) + load(in + SINC_TAPS - 1 - j);
+        difference = load(in + j) - load(in + SINC_TAPS - 1 - j);
         UNROLLED
-        for (int j = 0; j < SINC_TAPS / 2; j++) {
-            const Vec early = load(in + span + j);
-            const Vec late = load(in + span + SINC_TAPS - 1 - j);
-            UNROLLED
-            for (int d = 0; d < SINC_TERMS; d++)
-                sums[d] += load(sinc_vectors[j][d]) * (d % 2 ? early - late : early + late);
+        for (int d = 2; d < SINC_TERMS; d++) {
+            const Vec product = SINC_TAP(d, j) * (d % 2 ? difference : sum);
+            terms[d] = j ? terms[d] + product : product;
         }
-        UNROLLED
-        for (int d = 0; d < SINC_TERMS; d++)
-            store(terms[d] + span, sums[d]);
     }
+    terms[0] = 0.5f * sum - 0.25f * (terms[2] + 0.25f * terms[4]);
+    terms[1] = -difference - 0.25f * (terms[3] + 0.25f * terms[5]);
 }
 
-/* Each span's polynomial is evaluated for a whole vector of frames from the span's first, and the
- * next span overwrites what was too much. So nothing is gathered or shuffled. */
+/* Lanes whose frames lie past the fitted spans get nonsense, which the next fit overwrites. */
 void KERNEL(read_sinc)(float *out, const float *in, Position position, Position step)
 {
-    ALIGNED float terms[SINC_TERMS][BLOCK + MAX_LANES];
-    const Position fraction = (uint32_t)position;
-    const int span_count = (int)((fraction + (BLOCK - 1) * step) >> 32) + 1;
-    fit_spans(terms, in + (position >> 32), span_count);
-
-    const double frames_per_span = 0x1p32 / (double)(int64_t)step;
-    const int64_t stride = (int64_t)(frames_per_span * 0x1p32);
-    int64_t boundary = (int64_t)((0x1p32 - (double)(int64_t)fraction) * frames_per_span);
-    const Vec steps = splat(to_samples(step));
-    const int vectors_per_span = ((int)frames_per_span + LANES) / LANES;
-    Vec start = splat(to_samples(fraction) - 0.5f);
-    int n = 0;
-    for (int span = 0; span < span_count; span++, start -= 1) {
-        for (int v = 0; v < vectors_per_span && n < BLOCK; v++, n += LANES) {
-            const Vec m = start + steps * frames_from(n);
-            const Vec m2 = m * m;
-            const Vec high = terms[4][span] + terms[5][span] * m;
-            const Vec middle = terms[2][span] + terms[3][span] * m;
-            store(out + n, (high * m2 + middle) * m2 + (terms[0][span] + terms[1][span] * m));
+    const float samples_per_frame = to_samples(step);
+    const int frames_per_fit = (int)((LANES - 1.001f) / samples_per_frame) + 1;
+    for (int first = 0; first < BLOCK; first += frames_per_fit) {
+        Vec terms[SINC_TERMS];
+        fit_spans(terms, in + (position >> 32));
+        const int count = BLOCK - first < frames_per_fit ? BLOCK - first : frames_per_fit;
+        for (int n = 0; n < count; n += LANES) {
+            const Vec at = to_samples((uint32_t)position) + samples_per_frame * frames_from(n);
+            const Mask span = __builtin_convertvector(at, Mask);
+            const Vec m = at - 0.5f - __builtin_convertvector(span, Vec);
+            Vec value = pick(terms[SINC_TERMS - 1], span);
+            UNROLLED
+            for (int d = SINC_TERMS - 2; d >= 0; d--)
+                value = value * m + pick(terms[d], span);
+            store(out + first + n, value);
         }
-        n = (int)(boundary >> 32) + 1;
-        boundary += stride;
+        position += (Position)count * step;
     }
 }

@@ -73,6 +73,24 @@ INLINE Vec choose(Mask condition, Vec yes, Vec no)
 #endif
 }
 
+/* Each lane gets the lane of `from` that `lanes` names, or anything if there is none such. */
+INLINE Vec pick(Vec from, Mask lanes)
+{
+#if defined(NATIVE) && LANES == 16
+    return _mm512_permutexvar_ps((__m512i)lanes, from);
+#elif defined(NATIVE) && LANES == 8
+    return _mm256_permutevar8x32_ps(from, (__m256i)lanes);
+#elif defined(__ARM_NEON) && !defined(__clang__)
+    return __builtin_shuffle(from, lanes);
+#else
+    Bits picked = (Bits)splat(from[0]);
+    UNROLLED
+    for (int lane = 1; lane < LANES; lane++)
+        picked ^= (Bits)(lanes >= lane) & ((Bits)splat(from[lane]) ^ (Bits)splat(from[lane - 1]));
+    return (Vec)picked;
+#endif
+}
+
 INLINE Vec lesser(Vec a, Vec b)
 {
 #ifdef NATIVE
