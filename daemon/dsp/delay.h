@@ -16,18 +16,33 @@ typedef struct {
     int next;
 } Delay;
 
+static inline int delay_size(int length)
+{
+    return length > BLOCK ? round_up(length, BLOCK) : 2 * BLOCK;
+}
+
 static inline int delay_floats(int length)
 {
-    return DELAY_MIRROR + round_up(length, BLOCK);
+    return DELAY_MIRROR + delay_size(length);
 }
 
 /* `memory` is aligned, zeroed, and delay_floats long. Returns the `length` samples of the past,
  * oldest first, for the caller to fill. */
 static inline float *delay_init(Delay *delay, float *memory, int length)
 {
-    const int size = round_up(length, BLOCK);
+    const int size = delay_size(length);
     *delay = (Delay){memory + DELAY_MIRROR, size, length, size};
     return delay->ring + size - length;
+}
+
+/* Optional once a block has been written, and spares the next from waiting for the copy. */
+static inline void delay_wrap(Delay *delay)
+{
+    if (delay->next == delay->size) {
+        memmove(delay->ring - DELAY_MIRROR, delay->ring + delay->size - DELAY_MIRROR,
+                DELAY_MIRROR * sizeof(float));
+        delay->next = 0;
+    }
 }
 
 /* Returns the next block to write, with at least a block of the past in front of it. `oldest` is
@@ -35,11 +50,7 @@ static inline float *delay_init(Delay *delay, float *memory, int length)
  * written. */
 static inline float *delay_advance(Delay *delay, const float **oldest)
 {
-    if (delay->next == delay->size) {
-        memmove(delay->ring - DELAY_MIRROR, delay->ring + delay->size - DELAY_MIRROR,
-                DELAY_MIRROR * sizeof(float));
-        delay->next = 0;
-    }
+    delay_wrap(delay);
     const int start = delay->next - delay->length;
     *oldest = delay->ring + (start < -DELAY_MIRROR ? start + delay->size : start);
     delay->next += BLOCK;

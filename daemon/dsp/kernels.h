@@ -11,10 +11,15 @@
 
 /* ---- Gain ---- */
 
-/* A block, and its gain on each side. */
+/* A gain for each side at the start of the block, and its change per frame. */
+typedef struct {
+    float gain[2];
+    float slope[2];
+} Fader;
+
 typedef struct {
     const float *signal;
-    float gain[2];
+    Fader fader;
 } Input;
 
 typedef enum { BEND_STRAIGHT, BEND_EXPONENTIAL, BEND_SMOOTH } Bend;
@@ -26,9 +31,8 @@ typedef struct {
     float start, slope, exponent, base, scale;
 } Curve;
 
-/* Adds to `bus`, which is a left block followed by a right one. With `grows`, frame n gets n times
- * the gains. */
-typedef void mix_fn(float *bus, const Input *inputs, int count, bool grows);
+/* Adds to `bus`, which is a left block followed by a right one. Slopes count only if `is_moving`. */
+typedef void mix_fn(float *bus, const Input *inputs, int count, bool is_moving);
 typedef void curve_fn(float *out, const float *in, const Curve *curve);
 typedef void add_fn(float *out, const float *in, float gain);
 /* The largest magnitude; NaN if there is one. */
@@ -95,8 +99,11 @@ typedef struct {
     float phase[SQUARES], speed[SQUARES], sharpness[SQUARES], level[SQUARES];
 } Squares;
 
-/* sin(2 pi (start + speed * n + square * n^2)) */
-typedef void chirp_fn(float *out, float start, float speed, float square);
+/* So many, because a single block would spend most of its time getting started. */
+enum { CHIRP_FRAMES = 4 * BLOCK };
+
+/* The sine of start + speed * n + square * n^2, where a cycle is 2^32. */
+typedef void chirp_fn(float *out, uint32_t start, uint32_t speed, uint32_t square);
 /* Band-limited, and silent above half the sample rate. */
 typedef void oscillate_fn(float *out, Wave wave, const Sweep *sweep);
 typedef void squares_fn(float *out, const Squares *squares);

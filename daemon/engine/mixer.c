@@ -10,44 +10,41 @@ void mixer_clear(Mixer *mixer)
     mixer->has_send = false;
 }
 
-static void flush_bus(Mixer *mixer, const Kernels *kernels, int bus)
+static Input scaled(const float *signal, const Fader *fader, float left, float right)
 {
-    InputList *steady = &mixer->steady[bus];
-    InputList *growing = &mixer->growing[bus];
-    if (steady->count)
-        kernels->mix(mixer->buses[bus], steady->inputs, steady->count, false);
-    if (growing->count)
-        kernels->mix(mixer->buses[bus], growing->inputs, growing->count, true);
-    steady->count = growing->count = 0;
+    return (Input){signal,
+                   {{fader->gain[0] * left, fader->gain[1] * right},
+                    {fader->slope[0] * left, fader->slope[1] * right}}};
 }
 
-void mixer_flush(Mixer *mixer, const Kernels *kernels)
+static void add_to_bus(Mixer *mixer, const Kernels *kernels, int bus, Voice *const *voices,
+                       const Input *inputs, int count)
 {
-    for (int bus = 0; bus < mixer->bus_count; bus++)
-        flush_bus(mixer, kernels, bus);
-    flush_bus(mixer, kernels, SEND_BUS);
-}
-
-static void add_sides(InputList *list, const Voice *voice, const float *signal,
-                      const float gains[2], float share)
-{
-    input_list_add(list, signal, gains[0] * share, voice->is_stereo ? 0 : gains[1] * share);
-    if (voice->is_stereo)
-        input_list_add(list, signal + BLOCK, 0, gains[1] * share);
-}
-
-static void add_to_bus(Mixer *mixer, int bus, const Voice *voice, const float *signal, float share)
-{
-    add_sides(&mixer->steady[bus], voice, signal, voice->fader.gain, share);
-    if (voice->fader.is_moving)
-        add_sides(&mixer->growing[bus], voice, signal, voice->fader.slope, share);
-}
-
-void mixer_add_any(Mixer *mixer, const Voice *voice, const float *signal)
-{
-    add_to_bus(mixer, voice->bus, voice, signal, 1);
-    if (voice->send > 0) {
-        add_to_bus(mixer, SEND_BUS, voice, signal, voice->send);
-        mixer->has_send = true;
+    Input chosen[2 * MIX_BATCH];
+    int length = 0;
+    uint32_t routes = 0;
+    for (int i = 0; i < count; i++) {
+        if (!(voices[i]->routes & 1U << bus))
+            continue;
+        routes |= voices[i]->routes;
+        const bool is_stereo = voices[i]->routes & ROUTE_STEREO;
+        const float share = bus == SEND_BUS ? voices[i]->send : 1;
+        chosen[length++] = scaled(inputs[i].signal, &inputs[i].fader, share, is_stereo ? 0 : share);
+        if (is_stereo)
+            chosen[length++] = scaled(inputs[i].signal + BLOCK, &inputs[i].fader, 0, share);
     }
+    kernels->mix(mixer->buses[bus], chosen, length, routes & ROUTE_MOVING);
+}
+
+void mixer_add(Mixer *mixer, const Kernels *kernels, Voice *const *voices, const Input *inputs,
+               int count, uint32_t routes)
+{
+    uint32_t buses = routes & ((2U << SEND_BUS) - 1);
+    if ((routes & ~ROUTE_MOVING) == (buses & -buses)) { /* all mono, and on one bus */
+        kernels->mix(mixer->buses[__builtin_ctz(buses)], inputs, count, routes & ROUTE_MOVING);
+        return;
+    }
+    mixer->has_send |= buses >> SEND_BUS != 0;
+    for (; buses; buses &= buses - 1)
+        add_to_bus(mixer, kernels, __builtin_ctz(buses), voices, inputs, count);
 }

@@ -113,28 +113,46 @@ void pool_glide(Pool *pool, int id, int delay, const Glide *glide)
             voice_glide(pool->voices[i], delay, glide);
 }
 
-/* Returns whether the voice has ended. */
-static bool render_voice(Pool *pool, int index, const Kernels *kernels, Mixer *mixer,
-                         float *scratch)
+/* For a block that is not plain, after which the voice may have ended. */
+__attribute__((noinline)) static const float *shape(Pool *pool, int index, const Kernels *kernels,
+                                                    const float *signal, float *scratch)
 {
     Voice *voice = pool->voices[index];
-    const float *signal = voice->render(voice, kernels, scratch);
-    const bool is_plain = voice->plain_blocks > 0;
-    if (!is_plain) {
-        pool->leaving -= voice->is_leaving;
-        signal = voice_shape(voice, kernels, signal, scratch);
-        pool->leaving += voice->is_leaving;
-        pool->quietness[index] = quietness_of(voice);
-    }
-    mixer_add(mixer, voice, signal);
-    voice_advance(voice);
-    return !is_plain && voice_has_ended(voice);
+    pool->leaving -= voice->is_leaving;
+    signal = voice_shape(voice, kernels, signal, scratch);
+    pool->leaving += voice->is_leaving;
+    pool->quietness[index] = voice_is_ending(voice) ? ENDED : quietness_of(voice);
+    pool->has_ended |= pool->quietness[index] == ENDED;
+    return signal;
 }
 
-static void remove_ended(Pool *pool, int first)
+static void render_batch(Pool *pool, int first, int count, const Kernels *kernels, Mixer *mixer)
 {
-    int kept = first;
-    for (int i = first; i < pool->count; i++) {
+    ALIGNED float scratch[MIX_BATCH][SCRATCH_FLOATS];
+    Input inputs[MIX_BATCH];
+    Voice *const *voices = pool->voices + first;
+    uint32_t routes = 0;
+    for (int i = 0; i < count; i++) {
+        /* Hundreds of voices do not fit the nearest cache. */
+        if (first + i + 2 < pool->count) {
+            __builtin_prefetch(&voices[i + 2]->render);
+            __builtin_prefetch(voices[i + 2] + 1);
+        }
+        Voice *voice = voices[i];
+        const float *signal = voice->render(voice, kernels, scratch[i]);
+        if (voice->plain_blocks <= 0)
+            signal = shape(pool, first + i, kernels, signal, scratch[i]);
+        inputs[i] = (Input){signal, voice->fader};
+        routes |= voice->routes;
+        voice_advance(voice);
+    }
+    mixer_add(mixer, kernels, voices, inputs, count, routes);
+}
+
+static void remove_ended(Pool *pool)
+{
+    int kept = 0;
+    for (int i = 0; i < pool->count; i++) {
         Voice *voice = pool->voices[i];
         if (pool->quietness[i] == ENDED) {
             pool->leaving -= voice->is_leaving;
@@ -146,28 +164,16 @@ static void remove_ended(Pool *pool, int first)
     }
     memset(pool->quietness + kept, 0, (size_t)(pool->count - kept) * sizeof(float));
     pool->count = kept;
+    pool->has_ended = false;
 }
 
 void pool_render(Pool *pool, const Kernels *kernels, Mixer *mixer)
 {
-    ALIGNED float scratch[MIX_BATCH][SCRATCH_FLOATS];
-    const int count = pool->count;
-    int first_ended = count;
-    for (int first = 0; first < count; first += MIX_BATCH) {
-        const int end = first + MIX_BATCH < count ? first + MIX_BATCH : count;
-        for (int i = first; i < end; i++) {
-            /* Hundreds of voices do not fit the nearest cache. */
-            if (i + 2 < count) {
-                __builtin_prefetch(&pool->voices[i + 2]->render);
-                __builtin_prefetch(pool->voices[i + 2] + 1);
-            }
-            if (render_voice(pool, i, kernels, mixer, scratch[i - first])) {
-                pool->quietness[i] = ENDED;
-                first_ended = first_ended < i ? first_ended : i;
-            }
-        }
-        mixer_flush(mixer, kernels);
+    for (int first = 0; first < pool->count; first += MIX_BATCH) {
+        const int left = pool->count - first;
+        render_batch(pool, first, left < MIX_BATCH ? left : MIX_BATCH, kernels, mixer);
     }
     /* Only now, since the mixer may have been reading a voice's own memory. */
-    remove_ended(pool, first_ended);
+    if (pool->has_ended)
+        remove_ended(pool);
 }

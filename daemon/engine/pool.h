@@ -13,6 +13,7 @@ typedef struct {
     int leaving;
     int limit;    /* of those that are not leaving */
     int capacity; /* leaves room for stolen voices to fade */
+    bool has_ended; /* some voice, in this block */
     bool has_had_storm;
     VoiceEnded *ended;
     void *context;

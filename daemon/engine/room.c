@@ -155,14 +155,13 @@ static void diffuse(Room *room, const Kernels *kernels, const float *send, float
 /* Adds two lines to two others, rotated by a slowly growing angle, which keeps their energy. */
 static void add_rotated(Room *room, const Kernels *kernels, int pair, float *out, const float *in)
 {
-    const double complex angle = room->angles[pair];
+    const float complex gain = (float complex)room->angles[pair];
     room->angles[pair] *= room->turns[pair];
-    for (int grows = 0; grows < 2; grows++) {
-        const double complex gain = grows ? (room->angles[pair] - angle) / BLOCK : angle;
-        const float re = (float)creal(gain);
-        const float im = (float)cimag(gain);
-        kernels->mix(out, (Input[]){{in, {re, im}}, {in + BLOCK, {-im, re}}}, 2, grows);
-    }
+    const float complex slope = ((float complex)room->angles[pair] - gain) / BLOCK;
+    const Input inputs[] = {
+        {in, {{crealf(gain), cimagf(gain)}, {crealf(slope), cimagf(slope)}}},
+        {in + BLOCK, {{-cimagf(gain), crealf(gain)}, {-cimagf(slope), crealf(slope)}}}};
+    kernels->mix(out, inputs, 2, true);
 }
 
 /* Leaves in `wet` two of the stirred lines, which have nothing in common. */

@@ -32,7 +32,7 @@ typedef struct {
 static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
 {
     Bell *bell = (Bell *)voice;
-    for (int side = 0; side <= voice->is_stereo; side++) {
+    for (int side = 0; side <= voice_is_stereo(voice); side++) {
         float *out = scratch + side * BLOCK;
         if (bell->onset_frames && voice->age < bell->onset_frames)
             memcpy(out, bell->onsets[side] + (int)voice->age, BLOCK * sizeof(float));
@@ -114,7 +114,7 @@ static void ring_onset(Bell *bell, Partial *partial, const float *burst, int cou
     const double complex s = 2 * M_PI * I * partial->hz - LN_60_DB / partial->ring_seconds;
     const double complex per_frame = cexp(s / rate_hz);
     const double complex back_per_sample = cexp(-s / NOISE_RATE_HZ);
-    const double gains[2] = {partial_side_gain(partial, bell->voice.is_stereo ? 0 : -1),
+    const double gains[2] = {partial_side_gain(partial, voice_is_stereo(&bell->voice) ? 0 : -1),
                              partial_side_gain(partial, 1)};
     double complex struck = 0; /* by the burst so far, as if all at time 0 */
     double complex back = partial->re;
@@ -125,7 +125,7 @@ static void ring_onset(Bell *bell, Partial *partial, const float *burst, int cou
             back *= back_per_sample;
         }
         const double complex phasor = struck * turn;
-        for (int side = 0; side <= bell->voice.is_stereo; side++)
+        for (int side = 0; side <= voice_is_stereo(&bell->voice); side++)
             bell->onsets[side][n] += (float)(cimag(phasor) * gains[side]);
         if (n == bell->onset_frames) {
             partial->re = creal(phasor);
@@ -146,10 +146,10 @@ static double ring_burst(Bell *bell, Partial *partials, int *count, const Hit *h
 
     const int frames = bell->onset_frames + BLOCK;
     double peak = partials_total_level(partials, *count) / 1.2 + 1e-20;
-    for (int side = 0; side <= bell->voice.is_stereo; side++)
+    for (int side = 0; side <= voice_is_stereo(&bell->voice); side++)
         for (int n = 0; n < frames; n++)
             peak = fmax(peak, fabsf(bell->onsets[side][n]));
-    for (int side = 0; side <= bell->voice.is_stereo; side++)
+    for (int side = 0; side <= voice_is_stereo(&bell->voice); side++)
         for (int n = 0; n < frames; n++)
             bell->onsets[side][n] /= (float)peak;
     return 1 / peak;
@@ -171,7 +171,7 @@ Voice *bell_create(const Hit *hit)
         voice_allocate(hit, sizeof(Bell) + (size_t)(sides * side_size) * sizeof(float), render);
     if (!bell)
         return NULL;
-    bell->voice.is_stereo = sides == 2;
+    bell->voice.routes |= sides == 2 ? ROUTE_STEREO : 0;
     bell->voice.window_frames =
         fmin(2 * hit->rate_hz / hit_number(hit, KEY_FREQ), 0.05 * hit->rate_hz);
     bell->onset_frames = onset_frames;

@@ -5,16 +5,16 @@
 
 typedef struct {
     Voice voice;
+    int frames_ahead; /* of a plain sine, which wait in `memory` */
+    Wave wave;
     double phase;
     double speed; /* cycles per frame, before the sweep */
     double sweep;
     double sweep_start;
     double per_sweep_frame; /* 1 / the release's length */
     float curve;            /* 0 if straight */
-    Wave wave;
-    bool is_plain_sine;
     float noise_level;
-    Noise noise[]; /* only with a noise_level */
+    ALIGNED float memory[]; /* a Noise, or CHIRP_FRAMES of a plain sine */
 } Drum;
 
 static void advance(Drum *drum, double cycles)
@@ -23,7 +23,7 @@ static void advance(Drum *drum, double cycles)
     drum->phase -= (double)(int)drum->phase;
 }
 
-static void render_any(Drum *drum, const Kernels *kernels, float *out)
+static void oscillate(Drum *drum, const Kernels *kernels, float *out)
 {
     const double speed = drum->speed * voice_pitch(&drum->voice);
     const double since = drum->voice.age - drum->sweep_start;
@@ -53,27 +53,42 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
     if (voice->age < 0)
         drum->phase = drum->speed * voice_pitch(voice) * voice->age;
 
-    const double since = voice->age - drum->sweep_start;
-    if (drum->is_plain_sine && !voice->is_bent && (since >= 0 || since <= -BLOCK)) {
-        const double slope = since >= 0 ? -drum->speed * drum->sweep * drum->per_sweep_frame : 0;
-        const double speed = drum->speed + slope * since;
-        kernels->chirp(scratch, (float)drum->phase, (float)speed, (float)(slope / 2));
-        advance(drum, BLOCK * (speed + BLOCK * slope / 2));
-    } else {
-        render_any(drum, kernels, scratch);
-    }
-
+    oscillate(drum, kernels, scratch);
     if (drum->noise_level > 0) {
-        noise_render(drum->noise, kernels, scratch + BLOCK, voice_early_frames(voice));
+        noise_render((Noise *)drum->memory, kernels, scratch + BLOCK, voice_early_frames(voice));
         kernels->add(scratch, scratch + BLOCK, drum->noise_level);
     }
     return scratch;
 }
 
+static uint32_t to_fixed(double cycles)
+{
+    return (uint32_t)llrint(cycles * 0x1p32);
+}
+
+/* A sine with a straight sweep, which nothing can bend, is computed some blocks ahead. */
+static const float *render_plain(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    Drum *drum = (Drum *)voice;
+    if (!drum->frames_ahead) {
+        const double since = voice->age - drum->sweep_start;
+        if (voice->age < 0 || (since < 0 && since > -CHIRP_FRAMES))
+            return render(voice, kernels, scratch);
+        const double slope = since >= 0 ? -drum->speed * drum->sweep * drum->per_sweep_frame : 0;
+        const double speed = drum->speed + slope * since;
+        kernels->chirp(drum->memory, to_fixed(drum->phase), to_fixed(speed), to_fixed(slope / 2));
+        advance(drum, CHIRP_FRAMES * (speed + CHIRP_FRAMES * slope / 2));
+        drum->frames_ahead = CHIRP_FRAMES;
+    }
+    drum->frames_ahead -= BLOCK;
+    return drum->memory + CHIRP_FRAMES - BLOCK - drum->frames_ahead;
+}
+
 Voice *drum_create(const Hit *hit)
 {
     const float noise_level = (float)hit_number(hit, KEY_NOISE);
-    Drum *drum = voice_allocate(hit, sizeof(Drum) + (noise_level > 0 ? sizeof(Noise) : 0), render);
+    const size_t bytes = noise_level > 0 ? sizeof(Noise) : CHIRP_FRAMES * sizeof(float);
+    Drum *drum = voice_allocate(hit, sizeof(Drum) + bytes, render);
     if (!drum)
         return NULL;
     const Ramp *release = &drum->voice.gains[GAIN_RELEASE];
@@ -83,11 +98,12 @@ Voice *drum_create(const Hit *hit)
     drum->per_sweep_frame = 1 / (release->end - release->start);
     drum->curve = release->bend == BEND_STRAIGHT ? 0 : release->exponent;
     drum->wave = (Wave)hit_number(hit, KEY_WAVE);
-    drum->is_plain_sine = drum->wave == WAVE_SINE && drum->curve == 0 &&
-                          drum->speed * fmax(1, 1 - drum->sweep) < 0.46;
+    if (drum->wave == WAVE_SINE && drum->curve == 0 && noise_level == 0 && !drum->voice.id &&
+        drum->speed * fmax(1, 1 - drum->sweep) < 0.46)
+        drum->voice.render = render_plain;
     drum->noise_level = noise_level;
     if (noise_level > 0)
-        noise_init(drum->noise, (Color)hit_number(hit, KEY_COLOR), hit_random(hit, 0),
+        noise_init((Noise *)drum->memory, (Color)hit_number(hit, KEY_COLOR), hit_random(hit, 0),
                    hit->rate_hz);
     voice_allow_bends(&drum->voice, hit);
     return &drum->voice;

@@ -71,8 +71,8 @@ void *voice_allocate(const Hit *hit, size_t bytes, Render *render)
     voice->render = render;
     voice->bytes = bytes;
     voice->rate_hz = hit->rate_hz;
-    voice->bus = (int)number[KEY_BUS];
     voice->send = number[KEY_REVERB];
+    voice->routes = 1U << (int)number[KEY_BUS] | (voice->send > 0 ? 1U << SEND_BUS : 0);
     voice->id = (int)number[KEY_ID];
     voice->choke = (int)number[KEY_CHOKE];
     voice->is_layer = number[KEY_LAYER] > 0;

@@ -62,7 +62,7 @@ Voice *storm_create(const Hit *hit)
     Storm *storm = voice_allocate(hit, sizeof(Storm), render);
     if (!storm)
         return NULL;
-    storm->voice.is_stereo = true;
+    storm->voice.routes |= ROUTE_STEREO;
     storm->voice.is_storm = true;
     storm->low_hz = fmin(hit_number(hit, KEY_LOW), hit_number(hit, KEY_HIGH));
     storm->high_hz = fmax(hit_number(hit, KEY_LOW), hit_number(hit, KEY_HIGH));

@@ -46,6 +46,7 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
     const float *oldest = NULL;
     float *newest = delay_advance(&string->delay, &oldest);
     run_loop(string, kernels, newest, oldest);
+    delay_wrap(&string->delay);
     return newest - string->early_frames;
 }
 

@@ -80,7 +80,7 @@ static void judge_window(Voice *voice, float level)
 static void listen(Voice *voice, const Kernels *kernels, const float *signal)
 {
     float peak = voice->window_frames > 0 ? kernels->peak(signal) : 1;
-    if (voice->is_stereo && voice->window_frames > 0)
+    if (voice_is_stereo(voice) && voice->window_frames > 0)
         peak = fmaxf(peak, kernels->peak(signal + BLOCK));
     if (peak > voice->heard)
         voice->heard = peak;
@@ -105,7 +105,7 @@ static void set_fader(Voice *voice, double gain, double slope, bool is_panning)
     const float before[2] = {voice->pan_gains[0], voice->pan_gains[1]};
     if (is_panning)
         pan_gains(ramp_at(&voice->pan, voice->age + BLOCK), voice->pan_gains);
-    voice->fader.is_moving = is_panning || slope != 0;
+    voice->routes = (voice->routes & ~ROUTE_MOVING) | (is_panning || slope != 0 ? ROUTE_MOVING : 0);
     for (int side = 0; side < 2; side++) {
         const double turn = (double)(voice->pan_gains[side] - before[side]) / BLOCK;
         voice->fader.gain[side] = (float)(gain * before[side]);
@@ -136,7 +136,7 @@ const float *voice_shape(Voice *voice, const Kernels *kernels, const float *sign
             plain_until = clamp(plain_until, now, ramp->end - 1);
         } else {
             ramp_apply(ramp, kernels, scratch, signal, now);
-            if (voice->is_stereo)
+            if (voice_is_stereo(voice))
                 ramp_apply(ramp, kernels, scratch + BLOCK, signal + BLOCK, now);
             signal = scratch;
             plain_until = now;
@@ -151,9 +151,9 @@ const float *voice_shape(Voice *voice, const Kernels *kernels, const float *sign
     return signal;
 }
 
-bool voice_has_ended(const Voice *voice)
+bool voice_is_ending(const Voice *voice)
 {
     const Ramp *faded = &voice->gains[GAIN_FADE];
-    return voice->age >= voice->gains[GAIN_RELEASE].end ||
-           (faded->to == 0 && voice->age >= faded->end);
+    const double end = voice->age + BLOCK;
+    return end >= voice->gains[GAIN_RELEASE].end || (faded->to == 0 && end >= faded->end);
 }

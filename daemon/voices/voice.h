@@ -5,6 +5,7 @@
 #pragma once
 
 #include "daemon/voices/ramp.h"
+#include "protocol/bounds.h"
 #include "protocol/command.h"
 
 /* Everything that a voice is made from. */
@@ -32,12 +33,10 @@ enum { STORM_ID = -1 };
 /* The hold of a storm: years. */
 #define ENDLESS_FRAMES 0x1p45
 
-/* A gain for each side at the start of the block, and its change per frame. */
-typedef struct {
-    float gain[2];
-    float slope[2];
-    bool is_moving;
-} Fader;
+/* How a voice is mixed is a set of bits: one for each bus that it goes to, and these. */
+enum { SEND_BUS = MAX_BUSES };
+#define ROUTE_STEREO (2U << SEND_BUS)
+#define ROUTE_MOVING (4U << SEND_BUS) /* its fader has a slope */
 
 struct Voice {
     Ramp gains[GAINS];
@@ -66,12 +65,16 @@ struct Voice {
     ALIGNED Render *render;
     double age;       /* frames, at the start of the block */
     int plain_blocks; /* for so many blocks, `fader` is all there is to do */
-    int bus;
+    uint32_t routes;
     Fader fader;
     float send;
-    bool is_stereo;
     bool is_bent; /* `octaves` has been moved */
 };
+
+static inline bool voice_is_stereo(const Voice *voice)
+{
+    return voice->routes & ROUTE_STEREO;
+}
 
 /* ---- Control thread ---- */
 
@@ -84,19 +87,17 @@ Voice *voice_create(const Hit *hit);
  * be called while the voice has plain blocks. */
 const float *voice_shape(Voice *voice, const Kernels *kernels, const float *signal, float *scratch);
 
-/* Once the block has been mixed. */
+/* Once the mixer has a copy of the fader. */
 static inline void voice_advance(Voice *voice)
 {
-    if (voice->fader.is_moving) {
-        voice->fader.gain[0] += BLOCK * voice->fader.slope[0];
-        voice->fader.gain[1] += BLOCK * voice->fader.slope[1];
-    }
+    for (int side = 0; side < 2; side++)
+        voice->fader.gain[side] += BLOCK * voice->fader.slope[side];
     voice->age += BLOCK;
     voice->plain_blocks--;
 }
 
-/* A voice ends only after a block that was shaped. */
-bool voice_has_ended(const Voice *voice);
+/* Whether this block is its last, which is never a plain one. */
+bool voice_is_ending(const Voice *voice);
 
 /* As quickly as can be done without a click. */
 void voice_cut(Voice *voice, int delay);

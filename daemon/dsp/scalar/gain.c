@@ -2,13 +2,16 @@
 
 #include "daemon/dsp/kernel_set.h"
 
-void KERNEL(mix)(float *bus, const Input *inputs, int count, bool grows)
+void KERNEL(mix)(float *bus, const Input *inputs, int count, bool is_moving)
 {
-    for (const Input *input = inputs; input < inputs + count; input++)
-        for (int side = 0; side < 2; side++)
+    for (const Input *input = inputs; input < inputs + count; input++) {
+        for (int side = 0; side < 2; side++) {
+            const float gain = input->fader.gain[side];
+            const float slope = is_moving ? input->fader.slope[side] : 0;
             for (int n = 0; n < BLOCK; n++)
-                bus[side * BLOCK + n] +=
-                    input->signal[n] * input->gain[side] * (grows ? (float)n : 1);
+                bus[side * BLOCK + n] += input->signal[n] * (gain + slope * (float)n);
+        }
+    }
 }
 
 void KERNEL(curve)(float *out, const float *in, const Curve *curve)

@@ -9,10 +9,10 @@ static float sine(float cycles)
     return sinf(2 * (float)M_PI * (cycles - floorf(cycles)));
 }
 
-void KERNEL(chirp)(float *out, float start, float speed, float square)
+void KERNEL(chirp)(float *out, uint32_t start, uint32_t speed, uint32_t square)
 {
-    for (int n = 0; n < BLOCK; n++)
-        out[n] = sine(start + (float)n * (speed + (float)n * square));
+    for (uint32_t n = 0; n < CHIRP_FRAMES; n++)
+        out[n] = sine((float)(int32_t)(start + n * (speed + n * square)) * 0x1p-32f);
 }
 
 static double series(const float terms[EDGE_TERMS], double x)

@@ -1,25 +1,37 @@
 #include "daemon/dsp/vector/vec.h"
 
-void KERNEL(mix)(float *bus, const Input *inputs, int count, bool grows)
+enum { MAX_SPAN = 4 };
+
+/* Takes `span` vectors at a time: as many as leave all their sums in registers. */
+INLINE void mix(float *bus, const Input *inputs, int count, bool is_moving, int span)
 {
-    enum { SPAN = 4 }; /* vectors at a time: with two sides, enough sums to keep the adders busy */
-    for (int first = 0; first < BLOCK; first += SPAN * LANES) {
-        Vec sums[2][SPAN] = {0};
+    for (int first = 0; first < BLOCK; first += span * LANES) {
+        Vec steady[2 * MAX_SPAN] = {0};
+        Vec growing[2 * MAX_SPAN] = {0};
         for (const Input *input = inputs; input < inputs + count; input++) {
             UNROLLED
-            for (int v = 0; v < SPAN; v++) {
-                const Vec signal = load(input->signal + first + v * LANES);
-                sums[0][v] += signal * input->gain[0];
-                sums[1][v] += signal * input->gain[1];
+            for (int i = 0; i < 2 * span; i++) {
+                const Vec signal = load(input->signal + first + i / 2 * LANES);
+                steady[i] += signal * input->fader.gain[i % 2];
+                if (is_moving)
+                    growing[i] += signal * input->fader.slope[i % 2];
             }
         }
         UNROLLED
-        for (int i = 0; i < 2 * SPAN; i++) {
-            const int n = first + i % SPAN * LANES;
-            float *out = bus + i / SPAN * BLOCK + n;
-            store(out, load(out) + sums[i / SPAN][i % SPAN] * (grows ? frames_from(n) : splat(1)));
+        for (int i = 0; i < 2 * span; i++) {
+            const int n = first + i / 2 * LANES;
+            float *out = bus + i % 2 * BLOCK + n;
+            store(out, load(out) + (is_moving ? steady[i] + growing[i] * frames_from(n) : steady[i]));
         }
     }
+}
+
+void KERNEL(mix)(float *bus, const Input *inputs, int count, bool is_moving)
+{
+    if (is_moving)
+        mix(bus, inputs, count, true, REGISTERS / 8);
+    else
+        mix(bus, inputs, count, false, MAX_SPAN);
 }
 
 void KERNEL(curve)(float *out, const float *in, const Curve *curve)

@@ -96,9 +96,10 @@ void KERNEL(ring_modes)(float *out, Modes *modes)
         sums[1] += newer;
         UNROLLED
         for (int v = 2; v < VECTORS; v++) {
-            const Vec damped = feed[1][i] * older;
+            /* In this order, the product that must wait is the one that gets fused. */
+            const Vec next = feed[0][i] * newer - feed[1][i] * older;
             older = newer;
-            newer = feed[0][i] * newer - damped;
+            newer = next;
             sums[v] += newer;
         }
     }

@@ -2,20 +2,28 @@
 #include "daemon/dsp/sinc.h"
 #include "daemon/dsp/vector/vec.h"
 
-/* sin(2 pi cycles), with every harmonic more than 100 dB down. */
-INLINE Vec quick_sine(Vec cycles)
+/* sin(2 pi x) for x within ±1/2, with every harmonic more than 100 dB down. */
+INLINE Vec quick_sine(Vec x)
 {
-    const Vec x = cycles - nearest(cycles);
     const Vec x2 = x * x;
     return x * ((((32.768902f * x2 - 74.470978f) * x2 + 81.365499f) * x2 - 41.331123f) * x2 +
                 6.2830541f);
 }
 
-void KERNEL(chirp)(float *out, float start, float speed, float square)
+/* A phase in integers wraps by itself, and leaves the multipliers to the polynomial. Its top bits
+ * become the mantissa of a float from 1 to 2. */
+void KERNEL(chirp)(float *out, uint32_t start, uint32_t speed, uint32_t square)
 {
+    const Bits lanes = counters_from(0);
+    const Bits bend = lanes * square;
+    Bits phase = lanes * (bend + speed) + (start + (1U << 31));
+    Bits stride = 2 * LANES * bend + LANES * (speed + LANES * square);
     UNROLLED
-    for (int n = 0; n < BLOCK; n += LANES)
-        store(out + n, quick_sine(start + frames_from(n) * (speed + frames_from(n) * square)));
+    for (int n = 0; n < CHIRP_FRAMES; n += LANES) {
+        store(out + n, quick_sine((Vec)(phase >> 9 | (Bits)splat(1)) - 1.5f));
+        phase += stride;
+        stride += 2 * LANES * LANES * square;
+    }
 }
 
 INLINE Vec series(const float terms[EDGE_TERMS], Vec x)
@@ -72,7 +80,7 @@ void KERNEL(oscillate)(float *out, Wave wave, const Sweep *sweep)
         const float fastest = speed[0] > speed[LANES - 1] ? speed[0] : speed[LANES - 1];
         const int overlap = (int)(fastest * (wave == WAVE_SAW ? 1.0f : 2.0f) * EDGE_FRAMES + 0.5f);
         const Vec value =
-            wave == WAVE_SINE ? quick_sine(phase) : edged_wave(wave, phase, speed, overlap);
+            wave == WAVE_SINE ? quick_sine(phase - nearest(phase)) : edged_wave(wave, phase, speed, overlap);
         store(out + n, value * lesser((0.5f - speed) * 25, splat(1)));
     }
 }

@@ -27,6 +27,12 @@
 #define NATIVE(operation) v##operation##q_f32
 #endif
 
+#if defined(__AVX512F__) || defined(__aarch64__)
+#define REGISTERS 32
+#else
+#define REGISTERS 16
+#endif
+
 enum { VECTORS = BLOCK / LANES };
 
 typedef float Vec __attribute__((vector_size(LANES * 4)));
@@ -124,7 +130,9 @@ INLINE Vec magnitude(Vec value)
 
 INLINE Vec nearest(Vec value)
 {
-#if defined(NATIVE) && LANES == 8
+#if defined(NATIVE) && LANES == 16
+    return _mm512_roundscale_ps(value, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
+#elif defined(NATIVE) && LANES == 8
     return _mm256_round_ps(value, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);
 #elif defined(NATIVE) && defined(__aarch64__)
     return vrndnq_f32(value);
