@@ -45,14 +45,19 @@ static inline void delay_wrap(Delay *delay)
     }
 }
 
+static inline const float *delay_oldest(const Delay *delay)
+{
+    const int start = delay->next - delay->length;
+    return delay->ring + (start < -DELAY_MIRROR ? start + delay->size : start);
+}
+
 /* Returns the next block to write, with at least a block of the past in front of it. `oldest` is
  * where to read BLOCK + DELAY_MAX_TAPS samples, each before the frame of the same number is
  * written. */
 static inline float *delay_advance(Delay *delay, const float **oldest)
 {
     delay_wrap(delay);
-    const int start = delay->next - delay->length;
-    *oldest = delay->ring + (start < -DELAY_MIRROR ? start + delay->size : start);
+    *oldest = delay_oldest(delay);
     delay->next += BLOCK;
     return delay->ring + delay->next - BLOCK;
 }

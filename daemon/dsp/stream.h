@@ -41,6 +41,12 @@ void stream_start(Stream *stream, int frames, double step);
 /* After the start, for a STREAM_SINC_UP whose onset may be abrupt. */
 void stream_cancel_delay(Stream *stream);
 
+/* The oldest samples that the source will look back to. */
+static inline const float *stream_next_read(const Stream *stream)
+{
+    return stream->samples + stream->filled - stream->history;
+}
+
 /* `out` has room for MAX_LANES floats more than a block. */
 void stream_read(Stream *stream, const Kernels *kernels, float *out, double step, Source *source,
                  void *context);

@@ -126,6 +126,19 @@ __attribute__((noinline)) static const float *shape(Pool *pool, int index, const
     return signal;
 }
 
+enum { LOOK_AHEAD = 4 };
+
+/* Hundreds of voices do not fit the nearest cache. Unless inlined, GCC drops this as idle. */
+__attribute__((always_inline)) static inline void prefetch(Voice *const *voices)
+{
+    __builtin_prefetch(&voices[LOOK_AHEAD]->render);
+    __builtin_prefetch(voices[LOOK_AHEAD] + 1);
+    const float *samples = voices[1]->next_read;
+#pragma GCC unroll 8
+    for (int n = 0; samples && n <= BLOCK; n += MAX_LANES)
+        __builtin_prefetch(samples + n);
+}
+
 static void render_batch(Pool *pool, int first, int count, const Kernels *kernels, Mixer *mixer)
 {
     ALIGNED float scratch[MIX_BATCH][SCRATCH_FLOATS];
@@ -133,13 +146,10 @@ static void render_batch(Pool *pool, int first, int count, const Kernels *kernel
     Voice *const *voices = pool->voices + first;
     uint32_t routes = 0;
     for (int i = 0; i < count; i++) {
-        /* Hundreds of voices do not fit the nearest cache. */
-        if (first + i + 2 < pool->count) {
-            __builtin_prefetch(&voices[i + 2]->render);
-            __builtin_prefetch(voices[i + 2] + 1);
-        }
+        if (first + i + LOOK_AHEAD < pool->count)
+            prefetch(voices + i);
         Voice *voice = voices[i];
-        const float *signal = voice->render(voice, kernels, scratch[i]);
+        const float *signal = voice_render(voice, kernels, scratch[i]);
         if (voice->plain_blocks <= 0)
             signal = shape(pool, first + i, kernels, signal, scratch[i]);
         inputs[i] = (Input){signal, voice->fader};

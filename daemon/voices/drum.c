@@ -5,8 +5,6 @@
 
 typedef struct {
     Voice voice;
-    int frames_ahead; /* of a plain sine, which wait in `memory` */
-    Wave wave;
     double phase;
     double speed; /* cycles per frame, before the sweep */
     double sweep;
@@ -14,6 +12,7 @@ typedef struct {
     double per_sweep_frame; /* 1 / the release's length */
     float curve;            /* 0 if straight */
     float noise_level;
+    Wave wave;
     ALIGNED float memory[]; /* a Noise, or CHIRP_FRAMES of a plain sine */
 } Drum;
 
@@ -70,18 +69,17 @@ static uint32_t to_fixed(double cycles)
 static const float *render_plain(Voice *voice, const Kernels *kernels, float *scratch)
 {
     Drum *drum = (Drum *)voice;
-    if (!drum->frames_ahead) {
-        const double since = voice->age - drum->sweep_start;
-        if (voice->age < 0 || (since < 0 && since > -CHIRP_FRAMES))
-            return render(voice, kernels, scratch);
-        const double slope = since >= 0 ? -drum->speed * drum->sweep * drum->per_sweep_frame : 0;
-        const double speed = drum->speed + slope * since;
-        kernels->chirp(drum->memory, to_fixed(drum->phase), to_fixed(speed), to_fixed(slope / 2));
-        advance(drum, CHIRP_FRAMES * (speed + CHIRP_FRAMES * slope / 2));
-        drum->frames_ahead = CHIRP_FRAMES;
-    }
-    drum->frames_ahead -= BLOCK;
-    return drum->memory + CHIRP_FRAMES - BLOCK - drum->frames_ahead;
+    const double since = voice->age - drum->sweep_start;
+    if (voice->age < 0 || (since < 0 && since > -CHIRP_FRAMES))
+        return render(voice, kernels, scratch);
+    const double slope = since >= 0 ? -drum->speed * drum->sweep * drum->per_sweep_frame : 0;
+    const double speed = drum->speed + slope * since;
+    const uint32_t start = to_fixed(drum->phase);
+    advance(drum, CHIRP_FRAMES * (speed + CHIRP_FRAMES * slope / 2));
+    voice->next_read = drum->memory + BLOCK;
+    voice->blocks_ahead = CHIRP_FRAMES / BLOCK - 1;
+    kernels->chirp(drum->memory, start, to_fixed(speed), to_fixed(slope / 2));
+    return drum->memory;
 }
 
 Voice *drum_create(const Hit *hit)

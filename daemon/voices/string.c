@@ -47,6 +47,7 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
     float *newest = delay_advance(&string->delay, &oldest);
     run_loop(string, kernels, newest, oldest);
     delay_wrap(&string->delay);
+    voice->next_read = delay_oldest(&string->delay);
     return newest - string->early_frames;
 }
 
@@ -62,6 +63,7 @@ static const float *render_bendable(Voice *voice, const Kernels *kernels, float 
     if (voice->age <= 0)
         stream_start(&string->stream, voice_early_frames(voice), voice_pitch(voice));
     stream_read(&string->stream, kernels, scratch, voice_pitch(voice), run_in_stream, string);
+    voice->next_read = stream_next_read(&string->stream);
     return scratch;
 }
 

@@ -67,6 +67,8 @@ struct Voice {
     int plain_blocks; /* for so many blocks, `fader` is all there is to do */
     uint32_t routes;
     Fader fader;
+    const float *next_read; /* what the next block will want, to be fetched early; or NULL */
+    int blocks_ahead;       /* a render may leave so many finished blocks at `next_read` */
     float send;
     bool is_bent; /* `octaves` has been moved */
 };
@@ -82,6 +84,15 @@ static inline bool voice_is_stereo(const Voice *voice)
 Voice *voice_create(const Hit *hit);
 
 /* ---- Audio thread. `delay` counts frames into the next block. ---- */
+
+static inline const float *voice_render(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    if (!voice->blocks_ahead)
+        return voice->render(voice, kernels, scratch);
+    voice->blocks_ahead--;
+    voice->next_read += BLOCK;
+    return voice->next_read - BLOCK;
+}
 
 /* Returns the signal to be mixed by the fader, which it sets; that may be in `scratch`. It need not
  * be called while the voice has plain blocks. */

@@ -80,7 +80,7 @@ static void check_signal_is_finite(const Trial *trial)
     ALIGNED float scratch[SCRATCH_FLOATS];
     const double end = fmin(trial->rate_hz / 4.0, voice->gains[GAIN_RELEASE].end);
     for (voice->age = -trial->start_frame; voice->age < end; voice->age += BLOCK)
-        if (!isfinite(kernels->peak(voice->render(voice, kernels, scratch))))
+        if (!isfinite(kernels->peak(voice_render(voice, kernels, scratch))))
             fail_trial(trial, "not finite", voice->age);
     free(voice);
 }

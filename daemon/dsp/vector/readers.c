@@ -1,16 +1,17 @@
 #include "daemon/dsp/sinc.h"
 #include "daemon/dsp/vector/vec.h"
 
-#if LANES > 4
-#define SINC_TAP(d, j) sinc_terms[d][j]
-#else
-#define SINC_TAP(d, j) load(sinc_quads[j][d])
-#endif
 #define ONE_SAMPLE ((Position)1 << 32)
 
 INLINE float to_samples(Position position)
 {
     return (float)(int64_t)position * 0x1p-32f;
+}
+
+/* How many frames find their samples within one vector's worth, wherever the first one falls. */
+INLINE int frames_within_a_load(Position step)
+{
+    return (int)((LANES - 1.001f) / to_samples(step)) + 1;
 }
 
 /* The Lagrange cubic through four samples, `t` of the way from the second to the third. */
@@ -39,6 +40,23 @@ static void read_in_step(float *out, const float *in, Position position, Positio
         for (int j = 0; j < 4; j++)
             x[j] = choose(passed, load(near + j + 1), load(near + j));
         store(out + n, cubic(x, t - (Vec)(passed & (Mask)splat(1))));
+    }
+}
+
+/* With a step up to 2, a wide vector's lanes can still pick theirs from one load. */
+static void read_picked(float *out, const float *in, Position position, Position step)
+{
+    const Vec offsets = frames_from(0) * to_samples(step);
+    const int reach = frames_within_a_load(step);
+    const int count = reach < LANES ? reach : LANES;
+    for (int n = 0; n < BLOCK; n += count, position += (Position)count * step) {
+        const Vec at = to_samples((uint32_t)position) + offsets;
+        const Mask lanes = __builtin_convertvector(at, Mask);
+        Vec x[4];
+        UNROLLED
+        for (int j = 0; j < 4; j++)
+            x[j] = pick(load(in + (position >> 32) + j), lanes);
+        store(out + n, cubic(x, at - __builtin_convertvector(lanes, Vec)));
     }
 }
 
@@ -86,6 +104,8 @@ void KERNEL(read_cubic)(float *out, const float *in, Position position, Position
         read_abreast(out, in, position, step);
     else if (step > ONE_SAMPLE - reach && step < ONE_SAMPLE + reach)
         read_in_step(out, in, position, step);
+    else if (LANES > 4 && step < 2 * ONE_SAMPLE)
+        read_picked(out, in, position, step);
     else
         read_scattered(out, in, position, step);
 }
@@ -104,7 +124,8 @@ INLINE void fit_spans(Vec terms[SINC_TERMS], const float *in)
         difference = load(in + j) - load(in + SINC_TAPS - 1 - j);
         UNROLLED
         for (int d = 2; d < SINC_TERMS; d++) {
-            const Vec product = SINC_TAP(d, j) * (d % 2 ? difference : sum);
+            const Vec tap = LANES > 4 ? splat(sinc_terms[d][j]) : load(sinc_quads[j][d]);
+            const Vec product = tap * (d % 2 ? difference : sum);
             terms[d] = j ? terms[d] + product : product;
         }
     }
@@ -116,7 +137,7 @@ INLINE void fit_spans(Vec terms[SINC_TERMS], const float *in)
 void KERNEL(read_sinc)(float *out, const float *in, Position position, Position step)
 {
     const float samples_per_frame = to_samples(step);
-    const int frames_per_fit = (int)((LANES - 1.001f) / samples_per_frame) + 1;
+    const int frames_per_fit = frames_within_a_load(step);
     for (int first = 0; first < BLOCK; first += frames_per_fit) {
         Vec terms[SINC_TERMS];
         fit_spans(terms, in + (position >> 32));

@@ -2,25 +2,31 @@
 #include "daemon/dsp/sinc.h"
 #include "daemon/dsp/vector/vec.h"
 
-/* sin(2 pi x) for x within ±1/2, with every harmonic more than 100 dB down. */
-INLINE Vec quick_sine(Vec x)
+/* The cosine of a phase within half a `cycle` of 0, to -120 dB. It is folded into a triangle, whose
+ * size is chosen so that the polynomial's highest term needs no product. */
+INLINE Vec quick_cosine(Vec phase, float cycle)
 {
+    const float size = 1.83848347f;
+    const Vec x = magnitude(phase) * (size / cycle) - size / 4;
     const Vec x2 = x * x;
-    return x * ((((32.768902f * x2 - 74.470978f) * x2 + 81.365499f) * x2 - 41.331123f) * x2 +
-                6.2830541f);
+    return x * (((x2 - 3.8726623f) * x2 + 6.6521382f) * x2 - 3.4175798f);
 }
 
-/* A phase in integers wraps by itself, and leaves the multipliers to the polynomial. Its top bits
- * become the mantissa of a float from 1 to 2. */
+INLINE Vec quick_sine(Vec cycles)
+{
+    return quick_cosine(cycles - 0.25f - nearest(cycles - 0.25f), 1);
+}
+
+/* A phase in integers wraps by itself, and leaves the multipliers to the polynomial. */
 void KERNEL(chirp)(float *out, uint32_t start, uint32_t speed, uint32_t square)
 {
     const Bits lanes = counters_from(0);
     const Bits bend = lanes * square;
-    Bits phase = lanes * (bend + speed) + (start + (1U << 31));
+    Bits phase = lanes * (bend + speed) + (start - (1U << 30));
     Bits stride = 2 * LANES * bend + LANES * (speed + LANES * square);
     UNROLLED
     for (int n = 0; n < CHIRP_FRAMES; n += LANES) {
-        store(out + n, quick_sine((Vec)(phase >> 9 | (Bits)splat(1)) - 1.5f));
+        store(out + n, quick_cosine(__builtin_convertvector((Mask)phase, Vec), 0x1p32f));
         phase += stride;
         stride += 2 * LANES * LANES * square;
     }
@@ -80,7 +86,7 @@ void KERNEL(oscillate)(float *out, Wave wave, const Sweep *sweep)
         const float fastest = speed[0] > speed[LANES - 1] ? speed[0] : speed[LANES - 1];
         const int overlap = (int)(fastest * (wave == WAVE_SAW ? 1.0f : 2.0f) * EDGE_FRAMES + 0.5f);
         const Vec value =
-            wave == WAVE_SINE ? quick_sine(phase - nearest(phase)) : edged_wave(wave, phase, speed, overlap);
+            wave == WAVE_SINE ? quick_sine(phase) : edged_wave(wave, phase, speed, overlap);
         store(out + n, value * lesser((0.5f - speed) * 25, splat(1)));
     }
 }
