@@ -9,30 +9,51 @@ INLINE bool trails_closely(const float *out, const float *newest_in)
     return (uintptr_t)out - (uintptr_t)newest_in - 1 < LANES * sizeof(float) - 1;
 }
 
+enum { ROWS = FILTER_STEP + FILTER_MAX_ORDER, PARTS = ROWS / LANES };
+
+/* With a constant order, the state stays in registers and rows that it lacks are left out. */
+INLINE void run_filter(float *out, const float *in, Filter *filter, int count, int order)
+{
+    const int parts = (FILTER_STEP + order + LANES - 1) / LANES;
+    Vec state[FILTER_MAX_ORDER];
+    UNROLLED
+    for (int j = 0; j < order; j++)
+        state[j] = splat(filter->state[j]);
+    for (int n = 0; n < count; n += FILTER_STEP) {
+        Vec result[PARTS];
+        UNROLLED
+        for (int part = 0; part < parts; part++) {
+            Vec sums[2];
+            UNROLLED
+            for (int j = 0; j < FILTER_STEP + order; j++) {
+                const Vec value = j < FILTER_STEP ? splat(in[n + j]) : state[j - FILTER_STEP];
+                const Vec product = value * load(filter->column[j] + part * LANES);
+                sums[j % 2] = j < 2 ? product : sums[j % 2] + product;
+            }
+            result[part] = sums[0] + sums[1];
+        }
+        UNROLLED
+        for (int row = 0; row < FILTER_STEP; row += LANES)
+            store_up_to_eight(out + n + row, result[row / LANES]);
+        UNROLLED
+        for (int row = FILTER_STEP; row < FILTER_STEP + order; row++)
+            state[row - FILTER_STEP] = splat(result[row / LANES][row % LANES]);
+    }
+    UNROLLED
+    for (int j = 0; j < order; j++)
+        filter->state[j] = state[j][0];
+}
+
 void KERNEL(filter)(float *out, const float *in, Filter *filter, int count)
 {
-    enum { ROWS = FILTER_STEP + FILTER_MAX_ORDER, PARTS = ROWS / LANES };
-    ALIGNED float result[ROWS];
-    memcpy(result + FILTER_STEP, filter->state, sizeof filter->state);
-    for (int n = 0; n < count; n += FILTER_STEP) {
-        Vec sums[PARTS] = {0};
-        UNROLLED
-        for (int j = 0; j < FILTER_STEP; j++) {
-            UNROLLED
-            for (int part = 0; part < PARTS; part++)
-                sums[part] += in[n + j] * load(filter->column[j] + part * LANES);
-        }
-        for (int j = FILTER_STEP; j < FILTER_STEP + filter->order; j++) {
-            UNROLLED
-            for (int part = 0; part < PARTS; part++)
-                sums[part] += result[j] * load(filter->column[j] + part * LANES);
-        }
-        UNROLLED
-        for (int part = 0; part < PARTS; part++)
-            store(result + part * LANES, sums[part]);
-        memcpy(out + n, result, FILTER_STEP * sizeof(float));
-    }
-    memcpy(filter->state, result + FILTER_STEP, sizeof filter->state);
+    if (filter->order <= 1)
+        run_filter(out, in, filter, count, 1);
+    else if (filter->order <= 2)
+        run_filter(out, in, filter, count, 2);
+    else if (filter->order <= 4)
+        run_filter(out, in, filter, count, 4);
+    else
+        run_filter(out, in, filter, count, FILTER_MAX_ORDER);
 }
 
 /* With constant counts, the taps stay in registers and the loops unroll. */

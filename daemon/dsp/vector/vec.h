@@ -54,6 +54,16 @@ INLINE void store(float *to, Vec value)
     *(LooseVec *)to = value;
 }
 
+INLINE void store_up_to_eight(float *to, Vec value)
+{
+#if LANES == 16
+    typedef float Eight __attribute__((vector_size(32), aligned(4), may_alias));
+    *(Eight *)to = __builtin_shufflevector(value, value, 0, 1, 2, 3, 4, 5, 6, 7);
+#else
+    store(to, value);
+#endif
+}
+
 INLINE Vec splat(float value)
 {
     return value - (Vec){0};
