@@ -31,7 +31,8 @@ typedef struct {
     float start, slope, exponent, base, scale;
 } Curve;
 
-/* Adds to `bus`, which is a left block followed by a right one. Slopes count only if `is_moving`. */
+/* Adds to `bus`, which is a left block followed by a right one. Slopes count only if `is_moving`.
+ */
 typedef void mix_fn(float *bus, const Input *inputs, int count, bool is_moving);
 typedef void curve_fn(float *out, const float *in, const Curve *curve);
 typedef void add_fn(float *out, const float *in, float gain);

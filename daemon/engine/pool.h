@@ -11,8 +11,8 @@ typedef struct {
     float *quietness; /* 1 / loudness of each; 0 for those that are leaving, and past the end */
     int count;
     int leaving;
-    int limit;    /* of those that are not leaving */
-    int capacity; /* leaves room for stolen voices to fade */
+    int limit;      /* of those that are not leaving */
+    int capacity;   /* leaves room for stolen voices to fade */
     bool has_ended; /* some voice, in this block */
     bool has_had_storm;
     VoiceEnded *ended;

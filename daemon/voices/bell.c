@@ -184,5 +184,6 @@ Voice *bell_create(const Hit *hit)
     for (int side = 0; side < sides; side++)
         bank_init(&bell->banks[side], bell->memory + side * side_size, partials, count, gain,
                   sides == 2 ? side : -1, hit);
+    bell->voice.next_read = bell->banks[0].modes.re;
     return &bell->voice;
 }

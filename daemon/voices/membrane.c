@@ -116,6 +116,7 @@ Voice *membrane_create(const Hit *hit)
     if (!membrane)
         return NULL;
     bank_init(&membrane->bank, membrane->memory, partials, count, gain, -1, hit);
+    membrane->voice.next_read = membrane->bank.modes.re;
     /* The skin is stretched by its energy, which falls twice as fast as its level. */
     membrane->stretch = (float)stretch;
     membrane->stretch_decay =

@@ -21,7 +21,8 @@ INLINE void mix(float *bus, const Input *inputs, int count, bool is_moving, int 
         for (int i = 0; i < 2 * span; i++) {
             const int n = first + i / 2 * LANES;
             float *out = bus + i % 2 * BLOCK + n;
-            store(out, load(out) + (is_moving ? steady[i] + growing[i] * frames_from(n) : steady[i]));
+            store(out,
+                  load(out) + (is_moving ? steady[i] + growing[i] * frames_from(n) : steady[i]));
         }
     }
 }

@@ -70,37 +70,37 @@ void KERNEL(skip_modes)(Modes *modes, float pitch, float frames)
     }
 }
 
+/* With only four vectors to a block, the recurrence saves nothing and makes them wait in line. */
+enum { FROM_PHASOR = VECTORS == 4 ? 4 : 2 };
+
 void KERNEL(ring_modes)(float *out, Modes *modes)
 {
     const Cache cache = cache_of(modes);
     const int count = modes->count;
-    ALIGNED float re[2][MAX_MODES];
-    ALIGNED float im[2][MAX_MODES];
+    ALIGNED float re[FROM_PHASOR][MAX_MODES];
+    ALIGNED float im[FROM_PHASOR][MAX_MODES];
     ALIGNED float feed[2][MAX_MODES];
     for (int i = 0; i < count; i += LANES) {
-        const Phasor now = load_phasor(modes->re, modes->im, i);
+        Phasor now = load_phasor(modes->re, modes->im, i);
         const Phasor turn = load_phasor(cache.vector_re, cache.vector_im, i);
-        store_phasor(re[0], im[0], i, now);
-        store_phasor(re[1], im[1], i, times(now, turn));
+        const Phasor next = times(now, load_phasor(cache.block_re, cache.block_im, i));
+        UNROLLED
+        for (int v = 0; v < FROM_PHASOR; v++, now = times(now, turn))
+            store_phasor(re[v], im[v], i, now);
         store(feed[0] + i, 2 * turn.re);
         store(feed[1] + i, turn.re * turn.re + turn.im * turn.im);
-        store_phasor(modes->re, modes->im, i,
-                     times(now, load_phasor(cache.block_re, cache.block_im, i)));
+        store_phasor(modes->re, modes->im, i, next);
     }
 
     Vec sums[VECTORS] = {0};
     for (int i = 0; i < count; i++) {
-        Vec older = re[0][i] * cache.basis[i][0] + im[0][i] * cache.basis[i][1];
-        Vec newer = re[1][i] * cache.basis[i][0] + im[1][i] * cache.basis[i][1];
-        sums[0] += older;
-        sums[1] += newer;
+        Vec wave[VECTORS];
         UNROLLED
-        for (int v = 2; v < VECTORS; v++) {
+        for (int v = 0; v < VECTORS; v++) {
             /* In this order, the product that must wait is the one that gets fused. */
-            const Vec next = feed[0][i] * newer - feed[1][i] * older;
-            older = newer;
-            newer = next;
-            sums[v] += newer;
+            wave[v] = v < FROM_PHASOR ? re[v][i] * cache.basis[i][0] + im[v][i] * cache.basis[i][1]
+                                      : feed[0][i] * wave[v - 1] - feed[1][i] * wave[v - 2];
+            sums[v] += wave[v];
         }
     }
     UNROLLED
