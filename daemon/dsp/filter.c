@@ -88,7 +88,18 @@ void filter_design(Filter *filter, const Cascade *cascade)
             filter->column[c][FILTER_STEP + k] = (float)state[k][c];
 }
 
-void filter_design_offset_blocker(Filter *filter, double rate_hz, double gain)
+/* One for each quarter of an octave of sample rate, from 2^10 to 2^24 Hz. */
+enum { BLOCKERS = 4 * 14 + 1 };
+static Filter offset_blockers[BLOCKERS];
+
+__attribute__((constructor)) static void design_offset_blockers(void)
 {
-    filter_design(filter, &(Cascade){{section_shelf(corner_at(4.9 / rate_hz), 0, 1)}, 1, gain});
+    for (int i = 0; i < BLOCKERS; i++)
+        filter_design(&offset_blockers[i],
+                      &(Cascade){{section_shelf(corner_at(4.9 / exp2(10 + i / 4.0)), 0, 1)}, 1, 1});
+}
+
+const Filter *filter_offset_blocker(double rate_hz)
+{
+    return &offset_blockers[(int)clamp(ceil(4 * (log2(rate_hz) - 10)), 0, BLOCKERS - 1)];
 }

@@ -30,8 +30,8 @@ Section section_shelf(double corner, double low, double high);
 /* The power gain at a frequency given as a corner. */
 double cascade_power(const Cascade *cascade, double corner);
 
-/* Leaves the filter's state as it is. The orders add up to FILTER_MAX_ORDER at most. */
+/* The orders add up to FILTER_MAX_ORDER at most. */
 void filter_design(Filter *filter, const Cascade *cascade);
 
-/* A high-pass that only removes offset. */
-void filter_design_offset_blocker(Filter *filter, double rate_hz, double gain);
+/* A high-pass that only removes offset, with its corner between 4 and 5 Hz. */
+const Filter *filter_offset_blocker(double rate_hz);

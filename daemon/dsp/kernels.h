@@ -49,9 +49,11 @@ enum { FILTER_STEP = 8, FILTER_MAX_ORDER = 8 };
  * state. That leaves one dependent step per 8 samples. filter.h makes them. */
 typedef struct {
     ALIGNED float column[FILTER_STEP + FILTER_MAX_ORDER][FILTER_STEP + FILTER_MAX_ORDER];
-    float state[FILTER_MAX_ORDER];
     int order;
 } Filter;
+
+/* Apart from the matrix, so that voices can share one. */
+typedef float FilterState[FILTER_MAX_ORDER];
 
 /* Each sample of a Karplus-Strong loop draws two 31-bit numbers, and compares them with these. */
 typedef struct {
@@ -62,7 +64,7 @@ typedef struct {
 } Chance;
 
 /* `count` is a multiple of FILTER_STEP. */
-typedef void filter_fn(float *out, const float *in, Filter *filter, int count);
+typedef void filter_fn(float *out, const float *in, const Filter *filter, FilterState state, int count);
 /* out[n] = sum of taps[j] * in[n + j], in order of n: `in` may trail `out` and read new samples.
  * `tap_count` is even and 16 at most. */
 typedef void convolve_fn(float *out, const float *in, const float *taps, int tap_count, int count);

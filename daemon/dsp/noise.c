@@ -42,8 +42,6 @@ void noise_init(Noise *noise, Color color, uint32_t counter, double rate_hz)
     noise->counter = counter;
     noise->word = random_bits(~counter);
     noise->step = NOISE_RATE_HZ / rate_hz;
-    if (color != COLOR_WHITE)
-        noise->filter = filters[color];
     stream_init(&noise->stream, noise->step <= SINC_MAX_STEP ? STREAM_SINC_UP : STREAM_SINC_DOWN,
                 noise->memory, STREAM_DOWN_FLOATS, 0);
 }
@@ -66,7 +64,7 @@ static void generate(void *context, const Kernels *kernels, float *out)
     if (silent)
         memset(out, 0, (size_t)silent * sizeof(float));
     if (noise->color != COLOR_WHITE)
-        kernels->filter(out, out, &noise->filter, BLOCK);
+        kernels->filter(out, out, &filters[noise->color], noise->filter_state, BLOCK);
 }
 
 void noise_render(Noise *noise, const Kernels *kernels, float *out, int silent_frames)

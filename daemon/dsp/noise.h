@@ -18,7 +18,7 @@ typedef struct {
     bool has_started;
     double step;
     Stream stream;
-    Filter filter;
+    FilterState filter_state;
     ALIGNED float memory[STREAM_DOWN_FLOATS];
 } Noise;
 

@@ -19,6 +19,7 @@ static const double stage_seconds[STAGES][2] = {
 
 struct Room {
     Filter losses[LINES];
+    FilterState loss_states[LINES];
     Delay delays[STAGES][LINES];
     float signs[STAGES][LINES];
     double complex angles[PAIRS], turns[PAIRS]; /* a turn is per block */
@@ -50,8 +51,7 @@ static int line_frames(int stage, int line, double rate_hz)
 static void fall_asleep(Room *room)
 {
     memset(room->memory, 0, room->floats * sizeof(float));
-    for (int line = 0; line < LINES; line++)
-        memset(room->losses[line].state, 0, sizeof room->losses[line].state);
+    memset(room->loss_states, 0, sizeof room->loss_states);
     for (int pair = 0; pair < PAIRS; pair++)
         room->angles[pair] = 1;
     room->is_awake = false;
@@ -172,7 +172,7 @@ static void circle(Room *room, const Kernels *kernels, float input[][BLOCK], flo
     for (int line = 0; line < LINES; line++) {
         const float *oldest = NULL;
         newest[line] = delay_advance(&room->delays[TANK][line], &oldest);
-        kernels->filter(lines[line], oldest, &room->losses[line], BLOCK);
+        kernels->filter(lines[line], oldest, &room->losses[line], room->loss_states[line], BLOCK);
     }
     kernels->hadamard(lines[0]);
     /* The first echoes come from the input, turned down to run smoothly into the tail. */

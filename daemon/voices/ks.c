@@ -11,7 +11,8 @@ typedef struct {
     double step;
     Delay delay;
     Chance chance;
-    Filter offset_blocker; /* outside the loop: inside, it would detune the string */
+    const Filter *offset_blocker; /* outside the loop: inside, it would detune the string */
+    FilterState offset;
     ALIGNED float memory[];
 } Ks;
 
@@ -21,7 +22,7 @@ static void run_loop(void *context, const Kernels *kernels, float *out)
     const float *oldest = NULL;
     float *newest = delay_advance(&ks->delay, &oldest);
     kernels->gamble(newest, oldest, oldest + 1, &ks->chance);
-    kernels->filter(out, newest, &ks->offset_blocker, BLOCK);
+    kernels->filter(out, newest, ks->offset_blocker, ks->offset, BLOCK);
 }
 
 static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
@@ -45,12 +46,14 @@ Voice *ks_create(const Hit *hit)
     if (!ks)
         return NULL;
     ks->step = step;
+    ks->voice.next_read = (const float *)&ks->chance;
     stream_init(&ks->stream, kind, ks->memory, stream_size, 0);
-    loop_fill(delay_init(&ks->delay, ks->memory + stream_size, length), length, hit,
-              (int)hit_number(hit, KEY_WAVETABLE));
+    float *past = delay_init(&ks->delay, ks->memory + stream_size, length);
+    loop_fill(past, length, hit, (int)hit_number(hit, KEY_WAVETABLE));
+    for (int i = 0; i < length; i++)
+        past[i] /= 2; /* band-limited noise peaks at twice its samples */
     ks->chance = loop_chance(hit, hit_number(hit, KEY_B), hit_number(hit, KEY_STRETCH), true);
-    /* Halved, since band-limited noise peaks at twice its samples. */
-    filter_design_offset_blocker(&ks->offset_blocker, loop_rate_hz, 0.5);
+    ks->offset_blocker = filter_offset_blocker(loop_rate_hz);
     ks->voice.window_frames = length / step;
     return &ks->voice;
 }

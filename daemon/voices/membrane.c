@@ -27,6 +27,7 @@ typedef struct {
     Bank bank;
     float stretch;       /* the pitch is sqrt(1 + stretch) */
     float stretch_decay; /* per block */
+    FilterState slap_state;
     Ramp slap;
     Noise noise;
     Filter slap_filter;
@@ -47,7 +48,7 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
     if (voice->age < membrane->slap.end) {
         float *slap = scratch + BLOCK;
         noise_render(&membrane->noise, kernels, slap, voice_early_frames(voice));
-        kernels->filter(slap, slap, &membrane->slap_filter, BLOCK);
+        kernels->filter(slap, slap, &membrane->slap_filter, membrane->slap_state, BLOCK);
         ramp_apply(&membrane->slap, kernels, slap, slap, voice->age);
         kernels->add(scratch, slap, 1);
     }

@@ -16,6 +16,7 @@ typedef struct {
     Squares squares;
     double start_phases[SQUARES];
     float noise_level;
+    FilterState filter_state;
     Noise noise;
     Filter filter;
 } Metal;
@@ -35,7 +36,7 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
         noise_render(&metal->noise, kernels, scratch + BLOCK, early_frames);
         kernels->add(scratch, scratch + BLOCK, metal->noise_level);
     }
-    kernels->filter(scratch, scratch, &metal->filter, BLOCK);
+    kernels->filter(scratch, scratch, &metal->filter, metal->filter_state, BLOCK);
     return scratch;
 }
 

@@ -12,6 +12,7 @@ typedef struct {
     Voice voice;
     double burst_frames;
     int restarts;
+    FilterState filter_state;
     Noise noise;
     Filter filter;
 } NoiseHit;
@@ -35,7 +36,7 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
 {
     NoiseHit *hit = (NoiseHit *)voice;
     noise_render(&hit->noise, kernels, scratch, voice_early_frames(voice));
-    kernels->filter(scratch, scratch, &hit->filter, BLOCK);
+    kernels->filter(scratch, scratch, &hit->filter, hit->filter_state, BLOCK);
     if (hit->restarts && voice->age < hit->restarts * hit->burst_frames)
         chop(hit, kernels, scratch, scratch + BLOCK);
     return scratch;

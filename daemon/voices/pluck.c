@@ -18,9 +18,10 @@ typedef struct {
 /* The methods that draw lots can drift, so their loop is heard through an offset blocker. The
  * others run in the stream itself. */
 typedef struct {
-    Delay delay;
+    ALIGNED Delay delay;
     Chance chance;
-    Filter offset_blocker;
+    const Filter *offset_blocker;
+    FilterState offset;
 } Lottery;
 
 typedef struct {
@@ -45,7 +46,7 @@ static void run_loop(void *context, const Kernels *kernels, float *out)
     const float *oldest = NULL;
     float *newest = delay_advance(&lottery->delay, &oldest);
     kernels->gamble(newest, oldest + 1, oldest, &lottery->chance);
-    kernels->filter(out, newest, &lottery->offset_blocker, BLOCK);
+    kernels->filter(out, newest, lottery->offset_blocker, lottery->offset, BLOCK);
 }
 
 static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
@@ -143,6 +144,8 @@ static bool fill_past(Pluck *pluck, const Hit *hit, float *past, int length, int
     if (!is_drum && loop_rate_hz > 55000 &&
         !limit_band(past + overlap, table_length, 20000 / loop_rate_hz))
         return false;
+    for (int i = overlap; is_drum && i < length; i++)
+        past[i] *= 0.75f; /* it overshoots between its samples */
     memcpy(past, past + table_length, (size_t)overlap * sizeof(float));
     if (pluck->smoothing.tap_count)
         loop_remove_offset(past, length, pluck->smoothing.taps, pluck->smoothing.tap_count, 0);
@@ -191,8 +194,7 @@ Voice *pluck_create(const Hit *hit)
     if (!history) {
         Lottery *lottery = pluck->lottery = (Lottery *)(pluck->memory + stream_size);
         lottery->chance = loop_chance(hit, rough, stretch, false);
-        filter_design_offset_blocker(&lottery->offset_blocker, step * hit->rate_hz,
-                                     is_drum ? 0.75 : 1);
+        lottery->offset_blocker = filter_offset_blocker(step * hit->rate_hz);
         past = delay_init(&lottery->delay, (float *)(lottery + 1), length);
     }
     if (fill_past(pluck, hit, past, length, table_length, is_drum))

@@ -11,6 +11,7 @@ typedef struct {
     uint32_t paths[WANDERS];
     float gains[2];
     Noise noise;
+    FilterState filter_state;
     Filter filter;
 } Storm;
 
@@ -42,7 +43,7 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
         storm->noise.counter = random_bits((uint32_t)(int64_t)(voice->age / BLOCK)) / 2;
     float *wind = scratch + 2 * BLOCK;
     noise_render(&storm->noise, kernels, wind, voice_early_frames(voice));
-    kernels->filter(wind, wind, &storm->filter, BLOCK);
+    kernels->filter(wind, wind, &storm->filter, storm->filter_state, BLOCK);
 
     float gains[2];
     pan_gains(wander(storm, WANDER_PLACE, time / 2) - 0.5, gains);

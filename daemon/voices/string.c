@@ -14,6 +14,7 @@ typedef struct {
     int tap_count;
     float taps[DELAY_MAX_TAPS];
     int stride;    /* frames that a stiff loop can compute at once */
+    FilterState stiffness_state;
     Stream stream; /* in place of the delay, if it has an id and so may be bent */
     ALIGNED float memory[];
 } String;
@@ -23,7 +24,7 @@ static void run_stiff_loop(String *string, const Kernels *kernels, float *newest
 {
     for (int n = 0; n < BLOCK; n += string->stride) {
         kernels->convolve(newest + n, oldest + n, string->taps, string->tap_count, string->stride);
-        kernels->filter(newest + n, newest + n, string->stiffness, string->stride);
+        kernels->filter(newest + n, newest + n, string->stiffness, string->stiffness_state, string->stride);
     }
 }
 
@@ -124,7 +125,7 @@ static double fill_stiffness(String *string, const Kernels *kernels, float *wave
     double in_transit = 0;
     for (int n = 0; n < count; n++)
         in_transit += wave[n];
-    kernels->filter(wave, wave, string->stiffness, count);
+    kernels->filter(wave, wave, string->stiffness, string->stiffness_state, count);
     for (int n = 0; n < count; n++)
         in_transit -= wave[n];
     return in_transit;
@@ -145,7 +146,7 @@ static bool excite(String *string, const Hit *hit, const StringModel *model, flo
         past[i] = gain * wave[count - length + i];
     free(wave);
     for (int k = 0; string->stiffness && k < FILTER_MAX_ORDER; k++)
-        string->stiffness->state[k] *= gain;
+        string->stiffness_state[k] *= gain;
     loop_remove_offset(past, length, string->taps, string->tap_count, gain * in_transit);
     return true;
 }

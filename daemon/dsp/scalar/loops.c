@@ -3,17 +3,17 @@
 #include "daemon/dsp/kernel_set.h"
 #include "daemon/dsp/random.h"
 
-void KERNEL(filter)(float *out, const float *in, Filter *filter, int count)
+void KERNEL(filter)(float *out, const float *in, const Filter *filter, FilterState state, int count)
 {
     for (int n = 0; n < count; n += FILTER_STEP) {
         float result[FILTER_STEP + FILTER_MAX_ORDER] = {0};
         for (int j = 0; j < FILTER_STEP + filter->order; j++) {
-            const float value = j < FILTER_STEP ? in[n + j] : filter->state[j - FILTER_STEP];
+            const float value = j < FILTER_STEP ? in[n + j] : state[j - FILTER_STEP];
             for (int row = 0; row < FILTER_STEP + filter->order; row++)
                 result[row] += value * filter->column[j][row];
         }
         memcpy(out + n, result, FILTER_STEP * sizeof(float));
-        memcpy(filter->state, result + FILTER_STEP, sizeof filter->state);
+        memcpy(state, result + FILTER_STEP, sizeof(FilterState));
     }
 }
 

@@ -12,13 +12,13 @@ INLINE bool trails_closely(const float *out, const float *newest_in)
 enum { ROWS = FILTER_STEP + FILTER_MAX_ORDER, PARTS = ROWS / LANES };
 
 /* With a constant order, the state stays in registers and rows that it lacks are left out. */
-INLINE void run_filter(float *out, const float *in, Filter *filter, int count, int order)
+INLINE void run_filter(float *out, const float *in, const Filter *filter, FilterState state, int count, int order)
 {
     const int parts = (FILTER_STEP + order + LANES - 1) / LANES;
-    Vec state[FILTER_MAX_ORDER];
+    Vec held[FILTER_MAX_ORDER];
     UNROLLED
     for (int j = 0; j < order; j++)
-        state[j] = splat(filter->state[j]);
+        held[j] = splat(state[j]);
     for (int n = 0; n < count; n += FILTER_STEP) {
         Vec result[PARTS];
         UNROLLED
@@ -26,7 +26,7 @@ INLINE void run_filter(float *out, const float *in, Filter *filter, int count, i
             Vec sums[2];
             UNROLLED
             for (int j = 0; j < FILTER_STEP + order; j++) {
-                const Vec value = j < FILTER_STEP ? splat(in[n + j]) : state[j - FILTER_STEP];
+                const Vec value = j < FILTER_STEP ? splat(in[n + j]) : held[j - FILTER_STEP];
                 const Vec product = value * load(filter->column[j] + part * LANES);
                 sums[j % 2] = j < 2 ? product : sums[j % 2] + product;
             }
@@ -37,23 +37,23 @@ INLINE void run_filter(float *out, const float *in, Filter *filter, int count, i
             store_up_to_eight(out + n + row, result[row / LANES]);
         UNROLLED
         for (int row = FILTER_STEP; row < FILTER_STEP + order; row++)
-            state[row - FILTER_STEP] = splat(result[row / LANES][row % LANES]);
+            held[row - FILTER_STEP] = splat(result[row / LANES][row % LANES]);
     }
     UNROLLED
     for (int j = 0; j < order; j++)
-        filter->state[j] = state[j][0];
+        state[j] = held[j][0];
 }
 
-void KERNEL(filter)(float *out, const float *in, Filter *filter, int count)
+void KERNEL(filter)(float *out, const float *in, const Filter *filter, FilterState state, int count)
 {
     if (filter->order <= 1)
-        run_filter(out, in, filter, count, 1);
+        run_filter(out, in, filter, state, count, 1);
     else if (filter->order <= 2)
-        run_filter(out, in, filter, count, 2);
+        run_filter(out, in, filter, state, count, 2);
     else if (filter->order <= 4)
-        run_filter(out, in, filter, count, 4);
+        run_filter(out, in, filter, state, count, 4);
     else
-        run_filter(out, in, filter, count, FILTER_MAX_ORDER);
+        run_filter(out, in, filter, state, count, FILTER_MAX_ORDER);
 }
 
 /* With constant counts, the taps stay in registers and the loops unroll. */
