@@ -74,6 +74,35 @@ INLINE void convolve(float *out, const float *in, const float *taps, int tap_cou
     }
 }
 
+/* With 16 lanes, every loose load crosses a cache line and waits for any recent store, so the
+ * samples are picked from aligned ones where they lie within two. */
+INLINE void convolve_block(float *out, const float *in, const float *taps, int tap_count)
+{
+#if defined(NATIVE) && LANES == 16
+    const int skew = (int)((uintptr_t)in / sizeof(float) % LANES);
+    if (skew + tap_count - 1 <= LANES) {
+        const Bits lanes = counters_from((uint32_t)skew);
+        Vec weights[4];
+        UNROLLED
+        for (int j = 0; j < tap_count; j++)
+            weights[j] = splat(taps[j]);
+        UNROLLED
+        for (int n = 0; n < BLOCK; n += LANES) {
+            Vec sum;
+            UNROLLED
+            for (int j = 0; j < tap_count; j++) {
+                const Vec product =
+                    weights[j] * _mm512_permutex2var_ps(load(in - skew + n), (__m512i)(lanes + (uint32_t)j), load(in - skew + n + LANES));
+                sum = j ? sum + product : product;
+            }
+            store(out + n, sum);
+        }
+        return;
+    }
+#endif
+    convolve(out, in, taps, tap_count, BLOCK);
+}
+
 __attribute__((noinline)) static void convolve_any(float *out, const float *in, const float *taps,
                                                    int tap_count, int count)
 {
@@ -87,9 +116,9 @@ void KERNEL(convolve)(float *out, const float *in, const float *taps, int tap_co
 {
     const bool is_plain = count == BLOCK && !trails_closely(out, in + tap_count - 1);
     if (is_plain && tap_count == 4)
-        convolve(out, in, taps, 4, BLOCK);
+        convolve_block(out, in, taps, 4);
     else if (is_plain && tap_count == 2)
-        convolve(out, in, taps, 2, BLOCK);
+        convolve_block(out, in, taps, 2);
     else
         convolve_any(out, in, taps, tap_count, count);
 }
