@@ -144,9 +144,10 @@ static void render_batch(Pool *pool, int first, int count, const Kernels *kernel
     ALIGNED float scratch[MIX_BATCH][SCRATCH_FLOATS];
     Input inputs[MIX_BATCH];
     Voice *const *voices = pool->voices + first;
+    const int left = pool->count - first;
     uint32_t routes = 0;
     for (int i = 0; i < count; i++) {
-        if (first + i + LOOK_AHEAD < pool->count)
+        if (i + LOOK_AHEAD < left)
             prefetch(voices + i);
         Voice *voice = voices[i];
         const float *signal = voice_render(voice, kernels, scratch[i]);

@@ -66,7 +66,9 @@ static void judge_window(Voice *voice, float level)
                       (end < amp->end ? fmaxf(amp->from, amp->to) : amp->to);
     if (level > voice->loudest * MINUS_90_DB) {
         voice->quiet_frames = 0;
-        voice->listen_from = end + LISTEN_EVERY_SECONDS * voice->rate_hz;
+        /* A voice that has lasted long changes slowly. */
+        const double pause = LISTEN_EVERY_SECONDS * voice->rate_hz;
+        voice->listen_from = end + clamp(end / 4, pause, 4 * pause);
     } else {
         voice->quiet_frames += end - voice->listen_from;
         voice->listen_from = end;
