@@ -1,11 +1,13 @@
 #include "daemon/audio/jack_link.h"
 
 #include <jack/midiport.h>
+#include <poll.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <unistd.h>
 
 #include "daemon/base/log.h"
 
@@ -18,6 +20,7 @@
 struct JackLink {
     JackOptions options;
     int wake_fd;
+    int nudge_fd; /* wakes the keeper */
     pthread_t keeper;
     Ports ports;
     Wiring wiring;
@@ -76,9 +79,15 @@ static int process(jack_nframes_t frames, void *context)
 
 /* ---- JACK's other threads, which may only set flags ---- */
 
+static void nudge(const JackLink *link)
+{
+    eventfd_write(link->nudge_fd, 1);
+}
+
 static void on_shutdown(void *link)
 {
     ((JackLink *)link)->is_lost = true;
+    nudge(link);
 }
 
 static void on_info_shutdown(jack_status_t code, const char *reason, void *link)
@@ -111,6 +120,7 @@ static int on_period(jack_nframes_t frames, void *link)
 {
     (void)frames;
     ((JackLink *)link)->graph_changes++; /* the latency changes with it */
+    nudge(link);
     return 0;
 }
 
@@ -216,12 +226,15 @@ static void keep_client(JackLink *link)
     set_state(link, LINK_OPEN);
     unsigned seen_changes = 0;
     int64_t rewire_due_ns = clock_now_ns() + SETTLE_NS;
-    for (; !link->should_stop && !link->is_lost; clock_sleep(GLANCE_NS)) {
+    while (!link->should_stop && !link->is_lost) {
+        const int wait_ms = rewire_due_ns == INT64_MAX ? -1 : GLANCE_NS / MILLISECOND;
+        if (poll(&(struct pollfd){link->nudge_fd, POLLIN, 0}, 1, wait_ms) > 0)
+            eventfd_read(link->nudge_fd, &(eventfd_t){0});
         const unsigned changes = link->graph_changes;
         if (changes != seen_changes) {
             seen_changes = changes;
             rewire_due_ns = clock_now_ns() + SETTLE_NS;
-        } else if (clock_now_ns() > rewire_due_ns) {
+        } else if (!link->is_lost && clock_now_ns() > rewire_due_ns) {
             rewire_due_ns = INT64_MAX;
             rewire(link);
         }
@@ -267,8 +280,10 @@ JackLink *jack_link_start(const JackOptions *options, int wake_fd)
     pthread_mutex_init(&link->lock, NULL);
     jack_set_error_function(options->verbose ? say : say_nothing);
     jack_set_info_function(say_nothing);
-    if (pthread_create(&link->keeper, NULL, keep, link) == 0)
+    link->nudge_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (link->nudge_fd >= 0 && pthread_create(&link->keeper, NULL, keep, link) == 0)
         return link;
+    close(link->nudge_fd);
     free(link);
     return NULL;
 }
@@ -276,11 +291,13 @@ JackLink *jack_link_start(const JackOptions *options, int wake_fd)
 bool jack_link_stop(JackLink *link)
 {
     link->should_stop = true;
+    nudge(link);
     for (int glances = 0; pthread_tryjoin_np(link->keeper, NULL) != 0; glances++) {
         if (glances == 600)
             return false;
         clock_sleep(5 * MILLISECOND);
     }
+    close(link->nudge_fd);
     free(link);
     return true;
 }
