@@ -11,16 +11,23 @@
 
 /* ---- Gain ---- */
 
-/* A gain for each side at the start of the block, and its change per frame. */
+/* On each side, frame n is multiplied by gain * (level + rise * n / RISE_FRAMES). */
+enum { RISE_FRAMES = MAX_LANES };
 typedef struct {
     float gain[2];
-    float slope[2];
+    float level, rise;
 } Fader;
 
 typedef struct {
     const float *signal;
     Fader fader;
 } Input;
+
+/* From nothing to these gains, over the block. */
+static inline Input input_growing(const float *signal, float left, float right)
+{
+    return (Input){signal, {{left, right}, 0, (float)RISE_FRAMES / BLOCK}};
+}
 
 typedef enum { BEND_STRAIGHT, BEND_EXPONENTIAL, BEND_SMOOTH } Bend;
 
@@ -31,8 +38,8 @@ typedef struct {
     float start, slope, exponent, base, scale;
 } Curve;
 
-/* Adds to `bus`, which is a left block followed by a right one. Slopes count only if `is_moving`.
- */
+/* Adds to `bus`, which is a left block followed by a right one. Unless `is_moving`, every level is
+ * taken to be 1 and every rise 0. */
 typedef void mix_fn(float *bus, const Input *inputs, int count, bool is_moving);
 typedef void curve_fn(float *out, const float *in, const Curve *curve);
 typedef void add_fn(float *out, const float *in, float gain);
@@ -64,7 +71,8 @@ typedef struct {
 } Chance;
 
 /* `count` is a multiple of FILTER_STEP. */
-typedef void filter_fn(float *out, const float *in, const Filter *filter, FilterState state, int count);
+typedef void filter_fn(float *out, const float *in, const Filter *filter, FilterState state,
+                       int count);
 /* out[n] = sum of taps[j] * in[n + j], in order of n: `in` may trail `out` and read new samples.
  * `tap_count` is even and 16 at most. */
 typedef void convolve_fn(float *out, const float *in, const float *taps, int tap_count, int count);

@@ -10,30 +10,42 @@ void mixer_clear(Mixer *mixer)
     mixer->has_send = false;
 }
 
-static Input scaled(const float *signal, const Fader *fader, float left, float right)
+typedef struct {
+    int count;
+    Input inputs[4 * MIX_BATCH];
+} InputList;
+
+static void add_sides(InputList *list, const Voice *voice, Input input, float share)
 {
-    return (Input){signal,
-                   {{fader->gain[0] * left, fader->gain[1] * right},
-                    {fader->slope[0] * left, fader->slope[1] * right}}};
+    for (int side = 0; side < 2; side++)
+        input.fader.gain[side] *= share;
+    if (voice_is_stereo(voice)) {
+        Input right = {input.signal + BLOCK, input.fader};
+        right.fader.gain[0] = input.fader.gain[1] = 0;
+        list->inputs[list->count++] = right;
+    }
+    list->inputs[list->count++] = input;
 }
 
 static void add_to_bus(Mixer *mixer, const Kernels *kernels, int bus, Voice *const *voices,
                        const Input *inputs, int count)
 {
-    Input chosen[2 * MIX_BATCH];
-    int length = 0;
+    InputList list;
+    list.count = 0;
     uint32_t routes = 0;
     for (int i = 0; i < count; i++) {
-        if (!(voices[i]->routes & 1U << bus))
+        const Voice *voice = voices[i];
+        if (!(voice->routes & 1U << bus))
             continue;
-        routes |= voices[i]->routes;
-        const bool is_stereo = voices[i]->routes & ROUTE_STEREO;
-        const float share = bus == SEND_BUS ? voices[i]->send : 1;
-        chosen[length++] = scaled(inputs[i].signal, &inputs[i].fader, share, is_stereo ? 0 : share);
-        if (is_stereo)
-            chosen[length++] = scaled(inputs[i].signal + BLOCK, &inputs[i].fader, 0, share);
+        routes |= voice->routes;
+        const float share = bus == SEND_BUS ? voice->send : 1;
+        add_sides(&list, voice, inputs[i], share);
+        if (voice->routes & ROUTE_PANNING)
+            add_sides(&list, voice,
+                      input_growing(inputs[i].signal, voice->pan_changes[0], voice->pan_changes[1]),
+                      share);
     }
-    kernels->mix(mixer->buses[bus], chosen, length, routes & ROUTE_MOVING);
+    kernels->mix(mixer->buses[bus], list.inputs, list.count, routes & ROUTE_MOVING);
 }
 
 void mixer_add(Mixer *mixer, const Kernels *kernels, Voice *const *voices, const Input *inputs,

@@ -157,11 +157,12 @@ static void add_rotated(Room *room, const Kernels *kernels, int pair, float *out
 {
     const float complex gain = (float complex)room->angles[pair];
     room->angles[pair] *= room->turns[pair];
-    const float complex slope = ((float complex)room->angles[pair] - gain) / BLOCK;
-    const Input inputs[] = {
-        {in, {{crealf(gain), cimagf(gain)}, {crealf(slope), cimagf(slope)}}},
-        {in + BLOCK, {{-cimagf(gain), crealf(gain)}, {-cimagf(slope), crealf(slope)}}}};
-    kernels->mix(out, inputs, 2, true);
+    const float complex change = (float complex)room->angles[pair] - gain;
+    const Input inputs[] = {{in, {{crealf(gain), cimagf(gain)}, 1, 0}},
+                            {in + BLOCK, {{-cimagf(gain), crealf(gain)}, 1, 0}},
+                            input_growing(in, crealf(change), cimagf(change)),
+                            input_growing(in + BLOCK, -cimagf(change), crealf(change))};
+    kernels->mix(out, inputs, 4, true);
 }
 
 /* Leaves in `wet` two of the stirred lines, which have nothing in common. */

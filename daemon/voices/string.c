@@ -13,7 +13,7 @@ typedef struct {
     int early_frames;
     int tap_count;
     float taps[DELAY_MAX_TAPS];
-    int stride;    /* frames that a stiff loop can compute at once */
+    int stride; /* frames that a stiff loop can compute at once */
     FilterState stiffness_state;
     Stream stream; /* in place of the delay, if it has an id and so may be bent */
     ALIGNED float memory[];
@@ -24,7 +24,8 @@ static void run_stiff_loop(String *string, const Kernels *kernels, float *newest
 {
     for (int n = 0; n < BLOCK; n += string->stride) {
         kernels->convolve(newest + n, oldest + n, string->taps, string->tap_count, string->stride);
-        kernels->filter(newest + n, newest + n, string->stiffness, string->stiffness_state, string->stride);
+        kernels->filter(newest + n, newest + n, string->stiffness, string->stiffness_state,
+                        string->stride);
     }
 }
 

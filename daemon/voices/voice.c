@@ -66,9 +66,10 @@ static void judge_window(Voice *voice, float level)
                       (end < amp->end ? fmaxf(amp->from, amp->to) : amp->to);
     if (level > voice->loudest * MINUS_90_DB) {
         voice->quiet_frames = 0;
-        /* A voice that has lasted long changes slowly. */
+        /* A voice that is still loud after so long changes slowly. */
         const double pause = LISTEN_EVERY_SECONDS * voice->rate_hz;
-        voice->listen_from = end + clamp(end / 4, pause, 4 * pause);
+        voice->listen_from =
+            end + (level > voice->loudest * 0.03f ? clamp(end / 4, pause, 4 * pause) : pause);
     } else {
         voice->quiet_frames += end - voice->listen_from;
         voice->listen_from = end;
@@ -102,16 +103,22 @@ void pan_gains(double pan, float gains[2])
     gains[1] = sinf((float)((1 + pan) * M_PI_4));
 }
 
-static void set_fader(Voice *voice, double gain, double slope, bool is_panning)
+/* A voice that is panning has no slope. */
+static void set_fader(Voice *voice, double level, double slope, bool is_panning)
 {
     const float before[2] = {voice->pan_gains[0], voice->pan_gains[1]};
-    if (is_panning)
+    voice->routes &= ~(ROUTE_MOVING | ROUTE_PANNING);
+    if (slope != 0) {
+        voice->routes |= ROUTE_MOVING;
+        voice->fader = (Fader){{before[0], before[1]}, (float)level, (float)(slope * RISE_FRAMES)};
+        return;
+    }
+    voice->fader = (Fader){{(float)(level * before[0]), (float)(level * before[1])}, 1, 0};
+    if (is_panning) {
+        voice->routes |= ROUTE_MOVING | ROUTE_PANNING;
         pan_gains(ramp_at(&voice->pan, voice->age + BLOCK), voice->pan_gains);
-    voice->routes = (voice->routes & ~ROUTE_MOVING) | (is_panning || slope != 0 ? ROUTE_MOVING : 0);
-    for (int side = 0; side < 2; side++) {
-        const double turn = (double)(voice->pan_gains[side] - before[side]) / BLOCK;
-        voice->fader.gain[side] = (float)(gain * before[side]);
-        voice->fader.slope[side] = (float)(slope * before[side] + gain * turn);
+        for (int side = 0; side < 2; side++)
+            voice->pan_changes[side] = (float)(level * (voice->pan_gains[side] - before[side]));
     }
 }
 

@@ -36,13 +36,15 @@ enum { STORM_ID = -1 };
 /* How a voice is mixed is a set of bits: one for each bus that it goes to, and these. */
 enum { SEND_BUS = MAX_BUSES };
 #define ROUTE_STEREO (2U << SEND_BUS)
-#define ROUTE_MOVING (4U << SEND_BUS) /* its fader has a slope */
+#define ROUTE_MOVING (4U << SEND_BUS) /* its fader has a rise */
+#define ROUTE_PANNING (8U << SEND_BUS)
 
 struct Voice {
     Ramp gains[GAINS];
     Ramp pan;
     float pan_gains[2];
-    Ramp octaves;                         /* away from freq_hz */
+    float pan_changes[2]; /* of the fader's gains over this block, with ROUTE_PANNING */
+    Ramp octaves;         /* away from freq_hz */
     float freq_hz, lowest_hz, highest_hz; /* 0 if it cannot be retuned */
     float velocity;
     double rate_hz;
@@ -101,8 +103,7 @@ const float *voice_shape(Voice *voice, const Kernels *kernels, const float *sign
 /* Once the mixer has a copy of the fader. */
 static inline void voice_advance(Voice *voice)
 {
-    for (int side = 0; side < 2; side++)
-        voice->fader.gain[side] += BLOCK * voice->fader.slope[side];
+    voice->fader.level += voice->fader.rise * ((float)BLOCK / RISE_FRAMES);
     voice->age += BLOCK;
     voice->plain_blocks--;
 }

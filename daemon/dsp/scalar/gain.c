@@ -5,11 +5,11 @@
 void KERNEL(mix)(float *bus, const Input *inputs, int count, bool is_moving)
 {
     for (const Input *input = inputs; input < inputs + count; input++) {
-        for (int side = 0; side < 2; side++) {
-            const float gain = input->fader.gain[side];
-            const float slope = is_moving ? input->fader.slope[side] : 0;
-            for (int n = 0; n < BLOCK; n++)
-                bus[side * BLOCK + n] += input->signal[n] * (gain + slope * (float)n);
+        const Fader fader = input->fader;
+        for (int n = 0; n < BLOCK; n++) {
+            const float level = is_moving ? fader.level + fader.rise * (float)n / RISE_FRAMES : 1;
+            for (int side = 0; side < 2; side++)
+                bus[side * BLOCK + n] += input->signal[n] * level * fader.gain[side];
         }
     }
 }

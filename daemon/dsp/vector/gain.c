@@ -1,28 +1,26 @@
 #include "daemon/dsp/vector/vec.h"
 
-enum { MAX_SPAN = 4 };
-
-/* Takes `span` vectors at a time: as many as leave all their sums in registers. */
-INLINE void mix(float *bus, const Input *inputs, int count, bool is_moving, int span)
+INLINE void mix(float *bus, const Input *inputs, int count, bool is_moving)
 {
-    for (int first = 0; first < BLOCK; first += span * LANES) {
-        Vec steady[2 * MAX_SPAN] = {0};
-        Vec growing[2 * MAX_SPAN] = {0};
+    enum { SPAN = 4 }; /* vectors at a time: with two sides, enough sums to keep the adders busy */
+    for (int first = 0; first < BLOCK; first += SPAN * LANES) {
+        Vec sums[SPAN][2] = {0};
         for (const Input *input = inputs; input < inputs + count; input++) {
+            const Fader *fader = &input->fader;
+            Vec level = fader->level + frames_from(first) * (1.0f / RISE_FRAMES) * fader->rise;
+            const Vec step = splat(fader->rise * ((float)LANES / RISE_FRAMES));
             UNROLLED
-            for (int i = 0; i < 2 * span; i++) {
-                const Vec signal = load(input->signal + first + i / 2 * LANES);
-                steady[i] += signal * input->fader.gain[i % 2];
-                if (is_moving)
-                    growing[i] += signal * input->fader.slope[i % 2];
+            for (int v = 0; v < SPAN; v++, level += step) {
+                const Vec signal =
+                    load(input->signal + first + v * LANES) * (is_moving ? level : splat(1));
+                sums[v][0] += signal * fader->gain[0];
+                sums[v][1] += signal * fader->gain[1];
             }
         }
         UNROLLED
-        for (int i = 0; i < 2 * span; i++) {
-            const int n = first + i / 2 * LANES;
-            float *out = bus + i % 2 * BLOCK + n;
-            store(out,
-                  load(out) + (is_moving ? steady[i] + growing[i] * frames_from(n) : steady[i]));
+        for (int i = 0; i < 2 * SPAN; i++) {
+            float *out = bus + i % 2 * BLOCK + first + i / 2 * LANES;
+            store(out, load(out) + sums[i / 2][i % 2]);
         }
     }
 }
@@ -30,9 +28,9 @@ INLINE void mix(float *bus, const Input *inputs, int count, bool is_moving, int 
 void KERNEL(mix)(float *bus, const Input *inputs, int count, bool is_moving)
 {
     if (is_moving)
-        mix(bus, inputs, count, true, REGISTERS / 8);
+        mix(bus, inputs, count, true);
     else
-        mix(bus, inputs, count, false, MAX_SPAN);
+        mix(bus, inputs, count, false);
 }
 
 void KERNEL(curve)(float *out, const float *in, const Curve *curve)

@@ -12,7 +12,8 @@ INLINE bool trails_closely(const float *out, const float *newest_in)
 enum { ROWS = FILTER_STEP + FILTER_MAX_ORDER, PARTS = ROWS / LANES };
 
 /* With a constant order, the state stays in registers and rows that it lacks are left out. */
-INLINE void run_filter(float *out, const float *in, const Filter *filter, FilterState state, int count, int order)
+INLINE void run_filter(float *out, const float *in, const Filter *filter, FilterState state,
+                       int count, int order)
 {
     const int parts = (FILTER_STEP + order + LANES - 1) / LANES;
     Vec held[FILTER_MAX_ORDER];
@@ -92,7 +93,9 @@ INLINE void convolve_block(float *out, const float *in, const float *taps, int t
             UNROLLED
             for (int j = 0; j < tap_count; j++) {
                 const Vec product =
-                    weights[j] * _mm512_permutex2var_ps(load(in - skew + n), (__m512i)(lanes + (uint32_t)j), load(in - skew + n + LANES));
+                    weights[j] * _mm512_permutex2var_ps(load(in - skew + n),
+                                                        (__m512i)(lanes + (uint32_t)j),
+                                                        load(in - skew + n + LANES));
                 sum = j ? sum + product : product;
             }
             store(out + n, sum);

@@ -27,12 +27,6 @@
 #define NATIVE(operation) v##operation##q_f32
 #endif
 
-#if defined(__AVX512F__) || defined(__aarch64__)
-#define REGISTERS 32
-#else
-#define REGISTERS 16
-#endif
-
 enum { VECTORS = BLOCK / LANES };
 
 typedef float Vec __attribute__((vector_size(LANES * 4)));
