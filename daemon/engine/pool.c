@@ -133,6 +133,9 @@ __attribute__((always_inline)) static inline void prefetch(Voice *const *voices)
 {
     __builtin_prefetch(&voices[LOOK_AHEAD]->render);
     __builtin_prefetch(voices[LOOK_AHEAD] + 1);
+    /* A new voice is all cold, and fetching it piecemeal would be most of its first block. */
+    for (size_t at = 0; voices[1]->age <= 0 && at < voices[1]->bytes && at < 8192; at += ALIGNMENT)
+        __builtin_prefetch((const char *)voices[1] + at);
     const float *samples = voices[1]->next_read;
 #pragma GCC unroll 8
     for (int n = 0; samples && n <= BLOCK; n += MAX_LANES)

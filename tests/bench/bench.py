@@ -21,7 +21,7 @@ from support.rig import BUILD, Daemon, Jack, flood
 
 RATIOS = [1 + 0.73 * k + 0.011 * k * k for k in range(16)]
 SHAPE = "/shape/set sixteen " + " ".join(f"{ratio} 1 1" for ratio in RATIOS)
-ROUNDS = int(os.environ.get("RIMSHOT_ROUNDS", 5))
+ROUNDS = int(os.environ.get("RIMSHOT_ROUNDS", 15))
 
 # Each rings on, so that no voice ends early. The Karplus-Strong drum needs `stretch` for that,
 # which only adds to its work.

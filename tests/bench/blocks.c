@@ -19,8 +19,8 @@ static void print_row(const char *what, double *microseconds, size_t count)
     for (size_t i = 0; i < count; i++)
         sum += microseconds[i];
     qsort(microseconds, count, sizeof(double), compare);
-    printf("| %s | %.0f | %.0f | %.0f |\n", what, sum / (double)count,
-           microseconds[count * 999 / 1000], microseconds[count - 1]);
+    printf("| %s | %.0f | %.0f | %.0f | %.0f |\n", what, sum / (double)count,
+           microseconds[count / 2], microseconds[count * 999 / 1000], microseconds[count - 1]);
 }
 
 static double thread_microseconds(void)
@@ -41,7 +41,7 @@ static void hit_the_kit(Conductor *conductor)
     engine_commit(conductor->player.engine);
 }
 
-static void measure(int rate_hz)
+static void measure(int rate_hz, bool from_silence)
 {
     static double periods[PERIODS];
     double landings[ROUNDS];
@@ -64,9 +64,14 @@ static void measure(int rate_hz)
         periods[period] = thread_microseconds() - began;
         if (lands)
             landings[round] = periods[period];
+        if (from_silence && period % (BLOCKS_PER_ROUND / 2) == BLOCKS_PER_ROUND / 2 - 10) {
+            conductor_run(conductor, &(Message){.address = "/stop"}, 0, &(Report){0});
+            engine_commit(engine);
+        }
         player_collect(&conductor->player);
     }
-    printf("| **%d Hz, where 128 frames last %.0f** | | | |\n", rate_hz, 128e6 / rate_hz);
+    printf("| **%d Hz, %s: 128 frames last %.0f** | | | | |\n", rate_hz,
+           from_silence ? "out of silence" : "every voice busy", 128e6 / rate_hz);
     print_row("the period in which they land", landings, ROUNDS);
     print_row("every period", periods, PERIODS);
     print_row("the control thread, for each hit", setups, ROUNDS);
@@ -77,8 +82,9 @@ static void measure(int rate_hz)
 int main(void)
 {
     flush_denormals();
-    puts("| microseconds | mean | 99.9th percentile | worst |\n|---|---|---|---|");
-    measure(48000);
-    measure(44100);
+    puts("| microseconds | mean | median | 99.9th percentile | worst |\n|---|---|---|---|---|");
+    measure(48000, true);
+    measure(44100, true);
+    measure(48000, false);
     return 0;
 }
