@@ -113,7 +113,9 @@ typedef struct {
 /* So many, because a single block would spend most of its time getting started. */
 enum { CHIRP_FRAMES = 4 * BLOCK };
 
-/* The sine of start + speed * n + square * n^2, where a cycle is 2^32. */
+/* The sine of start + speed * n + square * n^2, where a cycle is 2^32. It is true to -90 dB for a
+ * `square` within CHIRP_MAX_SQUARE cycles. */
+#define CHIRP_MAX_SQUARE 6e-7
 typedef void chirp_fn(float *out, uint32_t start, uint32_t speed, uint32_t square);
 /* Band-limited, and silent above half the sample rate. */
 typedef void oscillate_fn(float *out, Wave wave, const Sweep *sweep);

@@ -114,10 +114,14 @@ void pool_glide(Pool *pool, int id, int delay, const Glide *glide)
 }
 
 /* For a block that is not plain, after which the voice may have ended. */
-__attribute__((noinline)) static const float *shape(Pool *pool, int index, const Kernels *kernels,
-                                                    const float *signal, float *scratch)
+__attribute__((noinline)) static const float *render_shaped(Pool *pool, int index,
+                                                            const Kernels *kernels, float *scratch)
 {
     Voice *voice = pool->voices[index];
+    /* A new voice is all cold, and fetching it piecemeal would be most of its first block. */
+    for (size_t at = 0; voice->age <= 0 && at < voice->bytes && at < 8192; at += ALIGNMENT)
+        __builtin_prefetch((const char *)voice + at);
+    const float *signal = voice_render(voice, kernels, scratch);
     pool->leaving -= voice->is_leaving;
     signal = voice_shape(voice, kernels, signal, scratch);
     pool->leaving += voice->is_leaving;
@@ -133,9 +137,6 @@ __attribute__((always_inline)) static inline void prefetch(Voice *const *voices)
 {
     __builtin_prefetch(&voices[LOOK_AHEAD]->render);
     __builtin_prefetch(voices[LOOK_AHEAD] + 1);
-    /* A new voice is all cold, and fetching it piecemeal would be most of its first block. */
-    for (size_t at = 0; voices[1]->age <= 0 && at < voices[1]->bytes && at < 8192; at += ALIGNMENT)
-        __builtin_prefetch((const char *)voices[1] + at);
     const float *samples = voices[1]->next_read;
 #pragma GCC unroll 8
     for (int n = 0; samples && n <= BLOCK; n += MAX_LANES)
@@ -153,9 +154,9 @@ static void render_batch(Pool *pool, int first, int count, const Kernels *kernel
         if (i + LOOK_AHEAD < left)
             prefetch(voices + i);
         Voice *voice = voices[i];
-        const float *signal = voice_render(voice, kernels, scratch[i]);
-        if (voice->plain_blocks <= 0)
-            signal = shape(pool, first + i, kernels, signal, scratch[i]);
+        const float *signal = voice->plain_blocks > 0
+                                  ? voice_render(voice, kernels, scratch[i])
+                                  : render_shaped(pool, first + i, kernels, scratch[i]);
         inputs[i] = (Input){signal, voice->fader};
         routes |= voice->routes;
         voice_advance(voice);

@@ -76,7 +76,7 @@ static const float *render_plain(Voice *voice, const Kernels *kernels, float *sc
     const double speed = drum->speed + slope * since;
     const uint32_t start = to_fixed(drum->phase);
     advance(drum, CHIRP_FRAMES * (speed + CHIRP_FRAMES * slope / 2));
-    voice->next_read = drum->memory + BLOCK;
+    voice->ahead = drum->memory + BLOCK;
     voice->blocks_ahead = CHIRP_FRAMES / BLOCK - 1;
     kernels->chirp(drum->memory, start, to_fixed(speed), to_fixed(slope / 2));
     return drum->memory;
@@ -97,6 +97,7 @@ Voice *drum_create(const Hit *hit)
     drum->curve = release->bend == BEND_STRAIGHT ? 0 : release->exponent;
     drum->wave = (Wave)hit_number(hit, KEY_WAVE);
     if (drum->wave == WAVE_SINE && drum->curve == 0 && noise_level == 0 && !drum->voice.id &&
+        fabs(drum->speed * drum->sweep) * drum->per_sweep_frame / 2 < CHIRP_MAX_SQUARE &&
         drum->speed * fmax(1, 1 - drum->sweep) < 0.46)
         drum->voice.render = render_plain;
     drum->noise_level = noise_level;

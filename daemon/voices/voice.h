@@ -47,6 +47,7 @@ struct Voice {
     Ramp octaves;         /* away from freq_hz */
     float freq_hz, lowest_hz, highest_hz; /* 0 if it cannot be retuned */
     float velocity;
+    float send;
     double rate_hz;
 
     /* The voice listens to itself now and then, for one window of its longest period. Without a
@@ -70,8 +71,8 @@ struct Voice {
     uint32_t routes;
     Fader fader;
     const float *next_read; /* what the next block will want, to be fetched early; or NULL */
-    int blocks_ahead;       /* a render may leave so many finished blocks at `next_read` */
-    float send;
+    const float *ahead;     /* a render may leave finished blocks here, for the next ones */
+    int blocks_ahead;
     bool is_bent; /* `octaves` has been moved */
 };
 
@@ -92,8 +93,8 @@ static inline const float *voice_render(Voice *voice, const Kernels *kernels, fl
     if (!voice->blocks_ahead)
         return voice->render(voice, kernels, scratch);
     voice->blocks_ahead--;
-    voice->next_read += BLOCK;
-    return voice->next_read - BLOCK;
+    voice->ahead += BLOCK;
+    return voice->ahead - BLOCK;
 }
 
 /* Returns the signal to be mixed by the fader, which it sets; that may be in `scratch`. It need not

@@ -17,10 +17,6 @@ INLINE Cache cache_of(const Modes *modes)
     return (Cache){at, at + size, at + 2 * size, at + 3 * size, (Vec(*)[2])(at + 4 * size)};
 }
 
-typedef struct {
-    Vec re, im;
-} Phasor;
-
 INLINE Phasor turn_over(Vec cycles, Vec decay, Vec frames)
 {
     const Vec level = exp_minus_one(-decay * frames) + 1;

@@ -17,18 +17,47 @@ INLINE Vec quick_sine(Vec cycles)
     return quick_cosine(cycles - 0.25f - nearest(cycles - 0.25f), 1);
 }
 
-/* A phase in integers wraps by itself, and leaves the multipliers to the polynomial. */
+INLINE Phasor fixed_phasor(Bits phase)
+{
+    return (Phasor){
+        quick_cosine(__builtin_convertvector((Mask)phase, Vec), 0x1p32f),
+        quick_cosine(__builtin_convertvector((Mask)(phase - (1U << 30)), Vec), 0x1p32f)};
+}
+
+/* The frames are laid out as a square, and a frame's phase is that of its row plus that of its
+ * column. So only the rows and columns need sines, and the frames need two products. What the sweep
+ * adds to that, a twist across the square, is small enough to be taken as linear. */
 void KERNEL(chirp)(float *out, uint32_t start, uint32_t speed, uint32_t square)
 {
-    const Bits lanes = counters_from(0);
-    const Bits bend = lanes * square;
-    Bits phase = lanes * (bend + speed) + (start - (1U << 30));
-    Bits stride = 2 * LANES * bend + LANES * (speed + LANES * square);
+    enum { SIDE = 16, MIDDLE = SIDE / 2, CENTRE = MIDDLE * SIDE + MIDDLE, PARTS = SIDE / LANES };
+    _Static_assert(SIDE * SIDE == CHIRP_FRAMES, "a square");
+    const float twist = (float)(int32_t)square * (2 * SIDE * 6.2831853f * 0x1p-32f);
+    ALIGNED float rows[2][SIDE];
+    Phasor columns[PARTS];
+    Phasor steps[PARTS];
     UNROLLED
-    for (int n = 0; n < CHIRP_FRAMES; n += LANES) {
-        store(out + n, quick_cosine(__builtin_convertvector((Mask)phase, Vec), 0x1p32f));
-        phase += stride;
-        stride += 2 * LANES * LANES * square;
+    for (int part = 0; part < PARTS; part++) {
+        const Bits n = counters_from((uint32_t)(part * LANES)) * SIDE + MIDDLE;
+        const Phasor row = fixed_phasor(start + n * (speed + n * square));
+        store(rows[0] + part * LANES, row.re);
+        store(rows[1] + part * LANES, row.im);
+
+        const Bits m = counters_from((uint32_t)(part * LANES - MIDDLE));
+        const Phasor column = fixed_phasor(m * (speed + 2 * CENTRE * square + m * square));
+        const Vec turn = (frames_from(part * LANES) - MIDDLE) * twist;
+        steps[part] = (Phasor){-turn * column.im, turn * column.re};
+        columns[part] =
+            (Phasor){column.re - MIDDLE * steps[part].re, column.im - MIDDLE * steps[part].im};
+    }
+    __asm__("" : : "r"(rows) : "memory"); /* they are cheaper to broadcast from memory */
+    UNROLLED
+    for (int row = 0; row < SIDE; row++) {
+        UNROLLED
+        for (int part = 0; part < PARTS; part++, out += LANES) {
+            store(out, rows[0][row] * columns[part].im + rows[1][row] * columns[part].re);
+            columns[part].re += steps[part].re;
+            columns[part].im += steps[part].im;
+        }
     }
 }
 

@@ -35,6 +35,10 @@ typedef uint32_t Bits __attribute__((vector_size(LANES * 4)));
 /* Without may_alias, GCC takes it that two vectors in memory never partly overlap. */
 typedef float LooseVec __attribute__((vector_size(LANES * 4), aligned(4), may_alias));
 
+typedef struct {
+    Vec re, im;
+} Phasor;
+
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")
 
