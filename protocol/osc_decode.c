@@ -209,7 +209,7 @@ bool packet_decode(Packet *packet, const void *bytes, size_t size, Report *repor
 void packet_free(Packet *packet)
 {
     for (size_t i = 0; i < packet->count; i++)
-        free(packet->items[i].message);
+        free(packet->items[i].message); // NOLINT(clang-analyzer-core.*): all up to count are set
     free(packet->items);
     packet->items = NULL;
     packet->count = 0;

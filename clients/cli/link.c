@@ -123,8 +123,8 @@ bool link_listen(Link *link, double seconds)
 bool link_ask(Link *link, const Message *message)
 {
     /* Negative, to tell it from a /sync of the user's own. */
-    const Message both[] = {message ? *message : (Message){0},
-                            MESSAGE("/sync", arg_int(-++link->last_sync))};
+    const Arg number = arg_int(-++link->last_sync);
+    const Message both[] = {message ? *message : (Message){0}, MESSAGE("/sync", number)};
     if (!link_send(link, TAG_AT_ONCE, message ? both : both + 1, message ? 2 : 1))
         return false;
     for (const double deadline = now_seconds() + PATIENCE_SECONDS;

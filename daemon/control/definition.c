@@ -13,7 +13,7 @@ Definition *definition_new(DefinitionKind kind, const Message *lines, size_t lin
         Message *line = message_clone(&lines[i]);
         if (!line) {
             definition_release(definition);
-            return NULL;
+            return NULL; // NOLINT(clang-analyzer-unix.Malloc): that was its only reference
         }
         definition->lines[definition->line_count++] = line;
         definition->bytes += message_bytes(line);

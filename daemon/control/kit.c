@@ -253,6 +253,7 @@ bool kit_define(Library *library, const Command *command, Report *report)
         !bind_layer(library, command, &layer, report))
         return false;
 
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): report_fail returns false
     Arg args[2 + 2 * KEY_COUNT] = {arg_word(name), arg_word(layer.spec->address)};
     const Message added = {command->spec->address, args,
                            2 + command_to_message(&layer, args + 2).count};

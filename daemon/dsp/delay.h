@@ -31,7 +31,8 @@ static inline int delay_floats(int length)
 static inline float *delay_init(Delay *delay, float *memory, int length)
 {
     const int size = delay_size(length);
-    *delay = (Delay){memory + DELAY_MIRROR, size, length, size};
+    float *ring = memory + DELAY_MIRROR;
+    *delay = (Delay){ring, size, length, size};
     return delay->ring + size - length;
 }
 

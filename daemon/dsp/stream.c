@@ -74,8 +74,10 @@ static void read_down(Stream *stream, const Kernels *kernels, float *out, double
             const float m = (float)(frame + 0.5 - at);
             float term = stream->samples[index++];
 #pragma GCC unroll 8
-            for (int d = 0; d < SINC_TERMS; d++, term *= m)
+            for (int d = 0; d < SINC_TERMS; d++) {
                 sums[d] += term;
+                term *= m;
+            }
             at += frames_per_sample;
         }
         for (int d = 0; d < SINC_TERMS; d++)

@@ -18,6 +18,7 @@ bool stage_open(Stage *stage, int wake_fd)
 
 static void collect(Stage *stage)
 {
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a running stage has a playback
     stage->heard_frame = stage->is_running ? engine_frame(stage->playback->engine) : 0;
     player_collect(stage->player);
     recorder_update(stage->recorder, stage->heard_frame);

@@ -57,8 +57,8 @@ static double power_below(const Hit *hit, double rate_hz, double top_hz)
     const double step = hit_number(hit, KEY_RES) > 0.5 ? 1.03 : 1.12;
     const Color color = (Color)hit_number(hit, KEY_COLOR);
     double power = 0;
-    for (double hz = top_hz / sqrt(step); hz > 8;
-         hz /= step) // NOLINT(cert-flp30-c,clang-analyzer-*)
+    // NOLINTNEXTLINE(cert-flp30-c,clang-analyzer-security.*): one band more or less is harmless
+    for (double hz = top_hz / sqrt(step); hz > 8; hz /= step)
         power += noise_density(color, hz) * cascade_power(&cascade, corner_at(hz / rate_hz)) * hz;
     return power * log(step);
 }

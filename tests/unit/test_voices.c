@@ -79,9 +79,11 @@ static void check_signal_is_finite(const Trial *trial)
         voice_create(&(Hit){&trial->command, .rate_hz = trial->rate_hz, .kernels = kernels});
     ALIGNED float scratch[SCRATCH_FLOATS];
     const double end = fmin(trial->rate_hz / 4.0, voice->gains[GAIN_RELEASE].end);
-    for (voice->age = -trial->start_frame; voice->age < end; voice->age += BLOCK)
+    for (int age = -trial->start_frame; age < end; age += BLOCK) {
+        voice->age = age;
         if (!isfinite(kernels->peak(voice_render(voice, kernels, scratch))))
-            fail_trial(trial, "not finite", voice->age);
+            fail_trial(trial, "not finite", age);
+    }
     free(voice);
 }
 
@@ -176,7 +178,8 @@ TEST(test_loops_shorter_than_a_vector_agree_too)
 
 int main(void)
 {
-    trials = getenv("RIMSHOT_TRIALS") ? (uint32_t)strtol(getenv("RIMSHOT_TRIALS"), NULL, 10) : 120;
+    const char *asked = getenv("RIMSHOT_TRIALS");
+    trials = asked ? (uint32_t)strtol(asked, NULL, 10) : 120;
     flush_denormals();
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_every_voice_is_finite_and_bounded_ends_and_has_no_offset),

@@ -13,7 +13,7 @@ void KERNEL(read_cubic)(float *out, const float *in, Position position, Position
 
 void KERNEL(read_sinc)(float *out, const float *in, Position position, Position step)
 {
-    float terms[SINC_TERMS];
+    float terms[SINC_TERMS] = {0};
     const float *fitted = NULL;
     for (int n = 0; n < BLOCK; n++, position += step) {
         const float *x = in + (position >> 32);
