@@ -236,7 +236,7 @@ void engine_free(Engine *engine, void (*forget)(void *memo))
         if (engine->tickets[i].is_pending && forget)
             forget(engine->tickets[i].event.memo);
         if (engine->tickets[i].has_voice)
-            free(engine->tickets[i].event.voice);
+            voice_free(engine->tickets[i].event.voice);
     }
     ring_destroy(&engine->inbox);
     ring_destroy(&engine->outbox);
@@ -282,7 +282,7 @@ static void retire(Engine *engine, Ticket *ticket)
 {
     if (ticket->has_voice) {
         engine->voice_bytes -= ticket->event.voice->bytes;
-        free(ticket->event.voice);
+        voice_free(ticket->event.voice);
     }
     *ticket = (Ticket){.next_free = engine->free_tickets};
     engine->free_tickets = ticket;

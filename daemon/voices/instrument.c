@@ -62,12 +62,15 @@ static void set_envelope(Voice *voice, const Hit *hit)
 void *voice_allocate(const Hit *hit, size_t bytes, Render *render)
 {
     bytes = (size_t)round_up((int)bytes, ALIGNMENT);
-    Voice *voice = aligned_alloc(ALIGNMENT, bytes);
-    if (!voice)
+    /* Not aligned_alloc, which in glibc cannot reuse what it has freed, and so bloats the heap. */
+    char *allocation = malloc(bytes + ALIGNMENT);
+    if (!allocation)
         return NULL;
+    Voice *voice = (Voice *)(allocation + ALIGNMENT - (uintptr_t)allocation % ALIGNMENT);
     /* This also maps every page, which the audio thread must not be left to do. */
     memset(voice, 0, bytes);
     const float *number = hit->command->number;
+    voice->allocation = allocation;
     voice->render = render;
     voice->bytes = bytes;
     voice->rate_hz = hit->rate_hz;
@@ -86,6 +89,11 @@ void *voice_allocate(const Hit *hit, size_t bytes, Render *render)
     voice->listen_until = 0.012 * hit->rate_hz;
     set_envelope(voice, hit);
     return voice;
+}
+
+void voice_free(Voice *voice)
+{
+    free(voice->allocation);
 }
 
 void voice_allow_bends(Voice *voice, const Hit *hit)

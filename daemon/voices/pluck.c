@@ -199,6 +199,6 @@ Voice *pluck_create(const Hit *hit)
     }
     if (fill_past(pluck, hit, past, length, table_length, is_drum))
         return &pluck->voice;
-    free(pluck);
+    voice_free(&pluck->voice);
     return NULL;
 }

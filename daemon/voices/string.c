@@ -197,6 +197,6 @@ Voice *string_create(const Hit *hit)
                  : delay_init(&string->delay, string->memory, loop.length);
     if (excite(string, hit, &model, past, loop.length))
         return &string->voice;
-    free(string);
+    voice_free(&string->voice);
     return NULL;
 }

@@ -62,7 +62,7 @@ struct Voice {
     bool is_layer;
     bool is_leaving; /* in a fade too quick to be worth stealing */
     size_t bytes;
-    void *owner;
+    void *allocation, *owner;
 
     /* What every block reads comes last, in one cache line next to the instrument's own. */
     ALIGNED Render *render;
@@ -83,8 +83,9 @@ static inline bool voice_is_stereo(const Voice *voice)
 
 /* ---- Control thread ---- */
 
-/* NULL without memory. Give it to free when done. */
+/* NULL without memory. */
 Voice *voice_create(const Hit *hit);
+void voice_free(Voice *voice);
 
 /* ---- Audio thread. `delay` counts frames into the next block. ---- */
 

@@ -84,7 +84,7 @@ static void check_signal_is_finite(const Trial *trial)
         if (!isfinite(kernels->peak(voice_render(voice, kernels, scratch))))
             fail_trial(trial, "not finite", age);
     }
-    free(voice);
+    voice_free(voice);
 }
 
 /* A mean through a smooth window, which tells an offset from a slow wave. */
