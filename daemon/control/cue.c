@@ -4,8 +4,6 @@
 
 #include "protocol/bounds.h"
 
-enum { MAX_SCHEDULED_BYTES = 20 << 20 };
-
 Cue *cue_new(const Message *message, Definition *needs)
 {
     Cue *cue = malloc(sizeof *cue);

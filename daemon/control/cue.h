@@ -16,6 +16,8 @@ Cue *cue_new(const Message *message, Definition *needs);
 Cue *cue_of(const Command *command, Definition *needs);
 void cue_free(Cue *cue);
 
+enum { MAX_SCHEDULED_BYTES = 20 << 20 };
+
 /* What the schedules hold between them. Start from zero. */
 typedef struct {
     size_t count, bytes;

@@ -81,6 +81,36 @@ static float draw_seed(Player *player)
     return (float)player->next_seed;
 }
 
+/* Voices may take enough for each to be the longest Karplus-Strong loop. */
+static size_t voice_budget_bytes(const Engine *engine)
+{
+    return (size_t)engine_options(engine)->voices * 37000 + 2000000;
+}
+
+/* The voices and the schedule are not both given their most at once. */
+static bool is_within_shared_budget(const Player *player)
+{
+    if (!player->is_live || !player->engine)
+        return true;
+    const size_t own = voice_budget_bytes(player->engine);
+    return engine_voice_bytes(player->engine) + player->allowance.bytes <
+           (own > MAX_SCHEDULED_BYTES ? own : MAX_SCHEDULED_BYTES) + (4 << 20);
+}
+
+static bool has_memory_for_a_voice(const Player *player)
+{
+    return !player->is_live ||
+           (engine_voice_bytes(player->engine) < voice_budget_bytes(player->engine) &&
+            is_within_shared_budget(player));
+}
+
+bool player_reserve(Player *player, size_t bytes, Report *report)
+{
+    if (!is_within_shared_budget(player))
+        return report_fail(report, "the schedule is full: the voices have the rest of its memory");
+    return allowance_take(&player->allowance, bytes, report);
+}
+
 /* Takes over the cue, which may be NULL. */
 static void sound(Player *player, const Command *command, const Definition *needs, Cue *cue,
                   int64_t frame)
@@ -88,7 +118,7 @@ static void sound(Player *player, const Command *command, const Definition *need
     const EngineOptions *options = engine_options(player->engine);
     const Message *values = needs ? needs->lines[0] : NULL;
     Voice *voice = NULL;
-    if (!player->is_live || engine_has_memory(player->engine))
+    if (has_memory_for_a_voice(player))
         voice = voice_create(&(Hit){command, values ? values->args + 1 : NULL,
                                     values ? values->count - 1 : 0, options->rate_hz,
                                     options->kernels});
@@ -104,7 +134,7 @@ static void delay(Player *player, Cue *cue, int64_t frame, Report *report)
 {
     if (!cue)
         report_fail(report, "out of memory");
-    else if (allowance_take(&player->allowance, cue->bytes, report))
+    else if (player_reserve(player, cue->bytes, report))
         queue_push(&player->delayed, frame, cue);
     else
         cue_free(cue);

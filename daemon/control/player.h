@@ -38,6 +38,10 @@ void player_hit(Player *player, const Library *library, Command *hits, size_t co
 /* /voice/…, /master/…, /storm/stop and /stop. */
 void player_control(Player *player, const Command *command, int64_t frame, Report *report);
 
+/* Takes from the allowance for one scheduled message. False, with a failed report, if it is full.
+ */
+bool player_reserve(Player *player, size_t bytes, Report *report);
+
 /* Submits delayed hits up to that frame. False if the engine has no room for them all yet. */
 bool player_advance(Player *player, int64_t until_frame);
 

@@ -254,10 +254,9 @@ bool engine_has_room(const Engine *engine, EventKind kind, size_t count)
     return engine->pending + count + (kind == EVENT_HIT ? KEPT_FROM_HITS : 16) <= MAX_PENDING;
 }
 
-bool engine_has_memory(const Engine *engine)
+size_t engine_voice_bytes(const Engine *engine)
 {
-    /* Enough for every voice to be the longest Karplus-Strong loop. */
-    return engine->voice_bytes < (size_t)engine->options.voices * 37000 + 2000000;
+    return engine->voice_bytes;
 }
 
 void engine_submit(Engine *engine, const Event *event)

@@ -61,8 +61,8 @@ void engine_free(Engine *engine, void (*forget)(void *memo));
 /* Whether so many more events can be submitted. Hits leave some room for the others. */
 bool engine_has_room(const Engine *engine, EventKind kind, size_t count);
 
-/* Whether the voices, sounding and submitted, are within the memory that they may use. */
-bool engine_has_memory(const Engine *engine);
+/* What the voices hold, both sounding and submitted. */
+size_t engine_voice_bytes(const Engine *engine);
 
 /* The audio thread sees submitted events together, after the next commit. */
 void engine_submit(Engine *engine, const Event *event);

@@ -114,7 +114,7 @@ static void schedule(Inbox *inbox, const Peer *peer, Message **message, int64_t 
                     "use --clock follow",
                     (double)(due_ns - now_ns) / SECOND);
     if (entry && !report.failed &&
-        allowance_take(&inbox->conductor->player.allowance, entry_bytes(*message), &report)) {
+        player_reserve(&inbox->conductor->player, entry_bytes(*message), &report)) {
         *entry = (Entry){*peer, *message, now_ns, report.count > 0};
         *message = NULL;
         queue_push(&inbox->agenda, due_ns, entry);
