@@ -33,6 +33,8 @@ typedef struct {
 /* Copies the lines. NULL without memory. */
 Definition *definition_new(DefinitionKind kind, const Message *lines, size_t line_count);
 
+bool definition_equals(const Definition *a, const Definition *b);
+
 /* Both take NULL. */
 Definition *definition_share(Definition *definition);
 void definition_release(Definition *definition);

@@ -131,18 +131,23 @@ bool stack_set(Stack *stack, const char *name, const Arg *value, Report *report)
     return true;
 }
 
-void stack_init(Stack *stack, const Definition *sound)
+static bool stack_build(Stack *stack, const Definition *sound, Report *report)
 {
     stack->count = 0;
-    Report unused = {0}; /* every line was checked when it came */
     for (size_t i = 0; i < sound->line_count; i++) {
         const Message *line = sound->lines[i];
         if (is_layer(line))
             command_bind(&stack->layers[stack->count++],
-                         &(Message){line->args[1].word, line->args + 2, line->count - 2}, &unused);
+                         &(Message){line->args[1].word, line->args + 2, line->count - 2}, report);
         else
-            stack_set(stack, adjusted_name(line), line->args, &unused);
+            stack_set(stack, adjusted_name(line), line->args, report);
     }
+    return !report->failed;
+}
+
+void stack_init(Stack *stack, const Definition *sound)
+{
+    stack_build(stack, sound, &(Report){0}); /* every line was checked when it came */
 }
 
 void stack_limit_length(Stack *stack, double seconds)
@@ -204,6 +209,9 @@ bool kit_resolve(const Library *library, const Command *command, Stack *stack, R
                                arg_to_text(&args[i], text));
         if (i + 1 == command->rest_count)
             report_warn(report, "skipped %s, which has no value", args[i].word);
+        else if (!first_with(stack, args[i].word) && args[i + 1].type == ARG_WORD &&
+                 first_with(stack, args[i + 1].word) && (command->rest_count - i) % 2)
+            skip_unknown(stack, args[i--].word, report); /* it has no value either */
         else if (!stack_set(stack, args[i].word, &args[i + 1], report))
             return false;
     }
@@ -223,6 +231,11 @@ static bool check_sound_name(const char *name, Report *report)
                 report,
                 "\"%s\" cannot be part of an address: leave out spaces and / # * , ? [ ] { }",
                 name);
+    char address[MAX_ADDRESS_BYTES + 1];
+    snprintf(address, sizeof address, "/kit/%s", name);
+    if (strcasecmp(name, "z") == 0 || address_is_reply(address))
+        return report_fail(report, "%s would be ignored, as a phone's touch or a reply is",
+                           address);
     return true;
 }
 
@@ -241,6 +254,15 @@ static bool bind_layer(const Library *library, const Command *command, Command *
         return report_fail(report, "a layer with velocity 0 would never sound");
     Definition *named = NULL;
     return tables_resolve(library, layer, &named, report);
+}
+
+static bool check_names(const Library *library, const Stack *stack, Report *report)
+{
+    Definition *named = NULL;
+    for (size_t i = 0; i < stack->count; i++)
+        if (!tables_resolve(library, &stack->layers[i], &named, report))
+            return false;
+    return true;
 }
 
 bool kit_define(Library *library, const Command *command, Report *report)
@@ -265,7 +287,20 @@ bool kit_define(Library *library, const Command *command, Report *report)
         return report_fail(report, "%s already has %d layers", name, MAX_LAYERS);
     for (lines[count++] = added; old && count <= old->line_count; count++)
         lines[count] = *old->lines[count - 1];
-    return library_define(library, DEFINES_SOUND, lines, count, report);
+    Definition *sound = definition_new(DEFINES_SOUND, lines, count);
+    if (!sound)
+        return report_fail(report, "out of memory");
+    /* Its adjustments must suit the new layer too. */
+    Stack stack;
+    Report trial = {0};
+    if (stack_build(&stack, sound, &trial) && stack_finish(&stack, &trial) &&
+        check_names(library, &stack, &trial))
+        library_share(library, sound, report);
+    else
+        report_fail(report, "the layer does not suit how %s has been adjusted: %s", name,
+                    trial.text[0]);
+    definition_release(sound);
+    return !report->failed;
 }
 
 /* Whether the later adjustment replaces the earlier. */
@@ -278,7 +313,7 @@ static bool replaces(const char *later, const char *earlier)
     return strcasecmp(later, earlier) == 0;
 }
 
-bool kit_adjust(Library *library, const Command *command, Report *report)
+bool kit_adjust(Library *library, const Command *command, bool is_restoring, Report *report)
 {
     const Definition *sound = require_addressed(library, command->address, report);
     if (!sound)
@@ -290,14 +325,13 @@ bool kit_adjust(Library *library, const Command *command, Report *report)
 
     Stack stack;
     stack_init(&stack, sound);
-    if (!stack_set(&stack, name, line.args, report) || !stack_finish(&stack, report))
+    if (!stack_set(&stack, name, line.args, report) ||
+        (!is_restoring && !stack_finish(&stack, report)))
         return false;
     if (!first_with(&stack, name) && !(replaces(name, "freq") && first_with(&stack, "p")))
         return true;
-    Definition *named = NULL;
-    for (size_t i = 0; i < stack.count; i++)
-        if (!tables_resolve(library, &stack.layers[i], &named, report))
-            return false;
+    if (!check_names(library, &stack, report))
+        return false;
 
     Message lines[MAX_LINES];
     size_t count = 0;

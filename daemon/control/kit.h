@@ -14,8 +14,8 @@ typedef struct {
 /* /sound/set and /sound/add. */
 bool kit_define(Library *library, const Command *command, Report *report);
 
-/* /kit/NAME/PARAM. */
-bool kit_adjust(Library *library, const Command *command, Report *report);
+/* /kit/NAME/PARAM. Saved adjustments agree with each other only once all have been made. */
+bool kit_adjust(Library *library, const Command *command, bool is_restoring, Report *report);
 
 /* The hits that /kit/NAME stands for; none at velocity 0. */
 bool kit_resolve(const Library *library, const Command *command, Stack *stack, Report *report);

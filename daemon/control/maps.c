@@ -37,7 +37,7 @@ static bool check_target(const Library *library, const char *from, const char *t
     for (int hops = 0;; hops++) {
         if (hops == MAX_HOPS || (from && strcasecmp(to, from) == 0))
             return report_fail(report, "maps would lead from %s round in a loop", to);
-        const Message *next = find(library, DEFINES_OSC_MAP, to);
+        const Message *next = library ? find(library, DEFINES_OSC_MAP, to) : NULL;
         if (!next)
             break;
         to = next->args[TARGET].word;
@@ -52,13 +52,14 @@ static bool check_target(const Library *library, const char *from, const char *t
     return true;
 }
 
-bool maps_define(Library *library, const Command *command, Report *report)
+bool maps_define(Library *library, const Command *command, bool is_restoring, Report *report)
 {
     const DefinitionKind kind = DEFINES_OSC_MAP + (command->spec->action - ACTION_MAP_OSC);
     const char *from = command->word[KEY_FROM];
     const char *sound = command->word[KEY_NAME];
     const char *to = command->word[KEY_TO];
-    if ((from && !check_source(from, report)) || (to && !check_target(library, from, to, report)) ||
+    if ((from && !check_source(from, report)) ||
+        (to && !check_target(is_restoring ? NULL : library, from, to, report)) ||
         (sound && !library_require(library, DEFINES_SOUND, sound, report)))
         return false;
 

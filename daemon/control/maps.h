@@ -5,8 +5,9 @@
 #include "daemon/control/library.h"
 #include "protocol/command.h"
 
-/* The four /map commands. False when the report has failed. */
-bool maps_define(Library *library, const Command *command, Report *report);
+/* The four /map commands. False when the report has failed. A saved map is not checked against
+ * others that are yet to be replaced. */
+bool maps_define(Library *library, const Command *command, bool is_restoring, Report *report);
 
 /* What the message has been mapped to, or the message itself. The result may borrow `value`. */
 Message maps_follow(const Library *library, const Message *message, Arg *value);

@@ -34,9 +34,9 @@ bool setup_define(Library *library, const Command *command, const SetupOptions *
     case ACTION_SOUND_ADD:
         return kit_define(library, command, report);
     case ACTION_KIT_ADJUST:
-        return kit_adjust(library, command, report);
+        return kit_adjust(library, command, options->is_restoring, report);
     default:
-        return maps_define(library, command, report);
+        return maps_define(library, command, options->is_restoring, report);
     }
 }
 
@@ -81,7 +81,8 @@ static void take_entry(Library *library, const ScoreEntry *entry, const SetupOpt
                        Overture *overture, Report *report)
 {
     Arg value;
-    const Message message = maps_follow(library, &entry->message, &value);
+    const Message message =
+        options->is_restoring ? entry->message : maps_follow(library, &entry->message, &value);
     const bool is_pattern = address_is_pattern(message.address);
     Command command;
     if (!is_pattern && !command_bind(&command, &message, report))
@@ -136,6 +137,21 @@ static void set_aside(const char *path, const char *cause, Report *report)
         report_warn(report, "it is kept as %s", aside);
 }
 
+/* Or an edit to such a file would seem to do nothing. */
+static void warn_of_overrides(const Library *loaded, const Library *restored, Report *report)
+{
+    for (int kind = 0; kind < DEFINITION_KINDS; kind++) {
+        for (size_t i = 0; i < loaded->counts[kind]; i++) {
+            const Definition *own = loaded->shelves[kind][i];
+            if (!own->is_built_in && !definition_equals(own, restored->shelves[kind][i]))
+                report_warn(report,
+                            "the saved state replaces \"%s\" of a --load file: /reset and /save to "
+                            "undo that",
+                            own->name);
+        }
+    }
+}
+
 void setup_restore(Library *library, const SetupOptions *options, Report *report)
 {
     char path[PATH_MAX];
@@ -146,10 +162,14 @@ void setup_restore(Library *library, const SetupOptions *options, Report *report
     Library trial = {0};
     library_copy(&trial, library);
     Report own = {0};
-    if (take_score(&trial, path, options, NULL, &own))
+    SetupOptions restoring = *options;
+    restoring.is_restoring = true;
+    if (take_score(&trial, path, &restoring, NULL, &own)) {
+        warn_of_overrides(library, &trial, report);
         library_copy(library, &trial);
-    else
+    } else {
         set_aside(path, own.text[0], report);
+    }
     library_clear(&trial);
 }
 

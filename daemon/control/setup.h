@@ -10,6 +10,7 @@ typedef struct {
     size_t load_count;
     const char *table_dir;
     const char *state_dir; /* NULL for none */
+    bool is_restoring;     /* setup_restore's own */
 } SetupOptions;
 
 /* The lines of the --load files that define nothing, in the order of their times. They play once,

@@ -1,4 +1,6 @@
 /* From the bytes of a packet or a score to samples, which must be finite and within ±1. */
+#include <string.h>
+
 #include "protocol/osc.h"
 #include "protocol/score.h"
 #include "tests/fuzz/band.h"
@@ -10,6 +12,28 @@ static void run(Conductor *conductor, const Message *message, size_t offset)
     conductor_run(conductor, message,
                   engine_frame(conductor->player.engine) + (int64_t)(offset % BLOCK), &(Report){0});
     band_play(conductor, 2);
+}
+
+/* Whatever has been defined must come back from a saved state. */
+static void require_state_to_load(const Library *library)
+{
+    static Library restored;
+    static Library built_in;
+    if (!built_in.bytes)
+        setup_load(&built_in, &(SetupOptions){0}, NULL, &(Report){0});
+    library_copy(&restored, &built_in);
+    char *state = setup_describe(library);
+    Score *score = score_parse(state, strlen(state), &(size_t){0}, &(Report){0});
+    REQUIRE(score);
+    for (size_t i = 0; i < score_length(score); i++) {
+        const ScoreEntry entry = score_at(score, i);
+        Command command;
+        Report report = {0};
+        REQUIRE(command_bind(&command, &entry.message, &report));
+        REQUIRE(setup_define(&restored, &command, &(SetupOptions){.is_restoring = true}, &report));
+    }
+    score_free(score);
+    free(state);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
@@ -29,6 +53,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     }
     score_free(score);
     band_play(conductor, 8);
+    require_state_to_load(&conductor->library);
     band_stop(conductor);
     return 0;
 }

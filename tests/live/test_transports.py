@@ -205,3 +205,23 @@ def test_no_message_reads_outside_the_table_folder(daemon, tmp_path):
     ):
         assert "there is no file" in daemon.ask(message("/table/load", "t", name))[0][2]
     assert "cannot read" in daemon.ask("/table/load t text.wav")[0][2]
+
+
+def test_what_was_saved_loads_however_it_was_arrived_at(start, tmp_path):
+    loaded = tmp_path / "own.score"
+    loaded.write_text("/sound/set own /drum/hit 60\n/sound/set same /drum/hit 60.5\n")
+    daemon = start("--load", loaded)
+    sliders = ["/kit/w/weight1 0.3", "/kit/w/weight2 0.6", "/kit/w/weight1 0.35"]
+    assert daemon.ask("/sound/set w /pluck/hit 220 0.5 5 weight1 0.7", *sliders) == []
+    daemon.ask("/kit/ks_plink/note 96")
+    (reply,) = daemon.ask("/sound/add ks_plink /membrane/hit 100")
+    assert reply[0] == "/fail" and "has been adjusted: note 96" in reply[2]
+    assert daemon.ask("/sound/set z /drum/hit")[0][0] == "/fail"
+    before = daemon.ask("/sound/get w", "/sound/get ks_plink")
+    daemon.ask("/save")
+    daemon.close()
+    loaded.write_text(loaded.read_text().replace("60\n", "90\n"))
+    daemon = start("--load", loaded)
+    assert daemon.ask("/sound/get w", "/sound/get ks_plink") == before
+    assert 'replaces "own"' in daemon.log() and '"same"' not in daemon.log()
+    assert [reply[0] for reply in daemon.ask("/kit/kick bogus amp 0.3")] == ["/warn"]
