@@ -12,7 +12,7 @@ Cue *cue_new(const Message *message, Definition *needs)
         free(cue);
         return NULL;
     }
-    *cue = (Cue){copy, definition_share(needs), sizeof *cue + message_bytes(copy)};
+    *cue = (Cue){copy, definition_share(needs), .bytes = sizeof *cue + message_bytes(copy)};
     /* The first to hold a definition may be the last, once it has been replaced. */
     if (needs && !needs->was_cued) {
         needs->was_cued = true;

@@ -9,6 +9,7 @@ typedef struct {
     Message *message;
     Definition *needs; /* the table or shape as it was then, or NULL */
     size_t bytes;
+    int64_t serial; /* of its command, while it waits out an `after` */
 } Cue;
 
 /* NULL without memory. */

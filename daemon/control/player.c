@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "daemon/control/tables.h"
 #include "daemon/dsp/random.h"
@@ -26,6 +27,7 @@ void player_destroy(Player *player)
 {
     player_detach(player);
     queue_destroy(&player->delayed);
+    cue_free(player->storm);
 }
 
 void player_forget(void *memo)
@@ -63,6 +65,9 @@ void player_attach(Player *player, Engine *engine)
         command.given[KEY_VALUE] = true;
         player_control(player, &command, 0, &(Report){0});
     }
+    Command storm;
+    if (player->storm && command_bind(&storm, player->storm->message, &(Report){0}))
+        player_hit(player, NULL, &storm, 1, 0, &(Report){0});
     engine_commit(engine);
 }
 
@@ -123,7 +128,11 @@ static void sound(Player *player, const Command *command, const Definition *need
                                     values ? values->count - 1 : 0, options->rate_hz,
                                     options->kernels});
     if (voice) {
-        engine_submit(player->engine, &(Event){EVENT_HIT, frame, .voice = voice, .memo = cue});
+        const bool was_delayed = cue && cue->serial;
+        engine_submit(player->engine,
+                      &(Event){EVENT_HIT, frame,
+                               .serial = was_delayed ? cue->serial : player->serial,
+                               .was_delayed = was_delayed, .voice = voice, .memo = cue});
     } else {
         player->dropped++;
         cue_free(cue);
@@ -132,12 +141,14 @@ static void sound(Player *player, const Command *command, const Definition *need
 
 static void delay(Player *player, Cue *cue, int64_t frame, Report *report)
 {
-    if (!cue)
+    if (!cue) {
         report_fail(report, "out of memory");
-    else if (player_reserve(player, cue->bytes, report))
+    } else if (player_reserve(player, cue->bytes, report)) {
+        cue->serial = player->serial;
         queue_push(&player->delayed, frame, cue);
-    else
+    } else {
         cue_free(cue);
+    }
 }
 
 static void hit_one(Player *player, Command *hit, Definition *needs, int64_t frame, Report *report)
@@ -172,6 +183,7 @@ void player_hit(Player *player, const Library *library, Command *hits, size_t co
                                            : "dropped: there is no JACK server to play on yet");
         return;
     }
+    player->serial++;
     for (size_t i = 0; i < count && !report->failed; i++)
         hit_one(player, &hits[i], needs[i], frame, report);
 }
@@ -227,8 +239,27 @@ void player_control(Player *player, const Command *command, int64_t frame, Repor
     if (!player->engine)
         return;
     event.frame = frame;
+    event.serial = ++player->serial;
     event.memo = player->listener ? cue_of(command, NULL) : NULL;
     engine_submit(player->engine, &event);
+}
+
+static void follow_storm(Player *player, const Receipt *receipt)
+{
+    const Message *message = ((const Cue *)receipt->memo)->message;
+    const bool is_start = strcmp(message->address, "/storm/start") == 0;
+    if (!is_start &&
+        !(player->storm && (receipt->kind == EVENT_STOP || receipt->kind == EVENT_RELEASE)))
+        return;
+    Command command;
+    Command storm;
+    command_bind(&command, message, &(Report){0});
+    if (command.spec->action == ACTION_VOICE_RELEASE &&
+        command_bind(&storm, player->storm->message, &(Report){0}) &&
+        (storm.number[KEY_ID] == 0 || storm.number[KEY_ID] != command.number[KEY_ID]))
+        return;
+    cue_free(player->storm);
+    player->storm = is_start && !command.given[KEY_HOLD] ? cue_new(message, NULL) : NULL;
 }
 
 void player_collect(Player *player)
@@ -238,6 +269,8 @@ void player_collect(Player *player)
         player->hits += took_effect && receipt.kind == EVENT_HIT;
         player->stolen += receipt.fate == FATE_STOLE;
         player->dropped += receipt.fate == FATE_NO_ROOM;
+        if (took_effect && receipt.memo)
+            follow_storm(player, &receipt);
         if (took_effect && receipt.memo && player->listener)
             player->listener(player->context, receipt.frame, receipt.memo);
         else

@@ -15,6 +15,8 @@ typedef struct {
     Engine *engine; /* NULL while there is none */
     bool is_live;   /* then hits are dropped rather than let memory grow */
     uint32_t next_seed;
+    int64_t serial;
+    Cue *storm; /* the endless one that is blowing, which a new engine takes up */
     float master[MASTER_SETTINGS];
     Queue delayed; /* of the cues of hits with an `after`, by frame */
     Allowance allowance;

@@ -10,7 +10,7 @@
 #include "daemon/engine/room.h"
 #include "protocol/bounds.h"
 
-enum { MAX_PENDING = 8192, KEPT_FROM_HITS = 256 };
+enum { MAX_PENDING = 8192, KEPT_FROM_HITS = 256, RELEASE_SLOTS = 2048 };
 
 /* An event lives in a ticket until its receipt is collected, and a hit until its voice has ended
  * too. So the control thread can always tell what there is to free. */
@@ -40,6 +40,11 @@ struct Engine {
     /* The audio thread's. */
     ALIGNED Queue schedule;
     Pool pool;
+    struct {
+        int id;
+        int64_t serial;
+    } releases[RELEASE_SLOTS]; /* the last of each id, unless another has taken its slot */
+    int64_t choke_serials[MAX_CHOKE + 1];
     Room *room;
     Ramp gain; /* in frames since the engine began */
     float peak_fall;
@@ -81,20 +86,47 @@ static bool is_silent(const Engine *engine)
     return !engine->pool.count && !room_is_awake(engine->room);
 }
 
-static Fate carry_out(Engine *engine, const Queued *entry, int64_t now)
+static bool was_released_since(const Engine *engine, int id, int64_t serial)
+{
+    const unsigned slot = (unsigned)id % RELEASE_SLOTS;
+    return id && engine->releases[slot].id == id && engine->releases[slot].serial > serial;
+}
+
+static Fate start_hit(Engine *engine, const Event *event, int delay)
 {
     static const Fate fates[] = {
         [POOL_ADDED] = FATE_PLAYED, [POOL_STOLE] = FATE_STOLE, [POOL_FULL] = FATE_NO_ROOM};
+    Voice *voice = event->voice;
+    if (event->was_delayed &&
+        (was_released_since(engine, voice->id, event->serial) ||
+         (voice->is_storm && was_released_since(engine, STORM_ID, event->serial)) ||
+         (voice->is_layer && engine->choke_serials[voice->choke] > event->serial)))
+        return FATE_CANCELLED;
+    if (voice->choke && !voice->is_layer)
+        engine->choke_serials[voice->choke] = event->serial;
+    return fates[pool_add(&engine->pool, engine->options.kernels, voice, delay)];
+}
+
+static void release(Engine *engine, const Event *event, int delay)
+{
+    const unsigned slot = (unsigned)event->id % RELEASE_SLOTS;
+    engine->releases[slot].id = event->id;
+    engine->releases[slot].serial = event->serial;
+    pool_release(&engine->pool, event->id, delay, event->value);
+}
+
+static Fate carry_out(Engine *engine, const Queued *entry, int64_t now)
+{
     const Event *event = &((Ticket *)entry->item)->event;
     const int delay = (int)(event->frame - now);
     switch (event->kind) {
     case EVENT_HIT:
-        return fates[pool_add(&engine->pool, engine->options.kernels, event->voice, delay)];
+        return start_hit(engine, event, delay);
     case EVENT_GLIDE:
         pool_glide(&engine->pool, event->id, delay, &event->glide);
         break;
     case EVENT_RELEASE:
-        pool_release(&engine->pool, event->id, delay, event->value);
+        release(engine, event, delay);
         break;
     case EVENT_STOP:
         pool_cut_all(&engine->pool, delay);

@@ -30,6 +30,10 @@ typedef struct {
     EventKind kind;
     int64_t frame; /* one that has passed means at once */
     int id;
+    /* Counts the commands. A hit that has waited out an `after` is cancelled by a release, or as a
+     * layer by a choke, that was commanded since. */
+    int64_t serial;
+    bool was_delayed;
     union {
         Voice *voice; /* the engine frees it */
         Glide glide;

@@ -49,5 +49,7 @@ static inline void band_stop(Conductor *conductor)
 {
     Engine *engine = conductor->player.engine;
     player_detach(&conductor->player);
+    cue_free(conductor->player.storm);
+    conductor->player.storm = NULL;
     engine_free(engine, player_forget);
 }

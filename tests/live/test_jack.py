@@ -204,3 +204,14 @@ def test_it_plays_under_pipewire_and_follows_its_rate(idle_jack, tmp_path, clean
         sound = listener.sound_once_silent()[:, 0]
         listener.close()
         assert np.abs(sound).max() > 0.3 and abs(cents(peak_near(sound, rate, 440)[0], 440)) < 20
+
+
+@pytest.mark.parametrize("then, voices", [("/voice/release 3", 1), ("/storm/stop", 0)])
+def test_a_storm_blows_on_when_the_server_comes_back(daemon, then, voices):
+    daemon.ask("/storm/start id 2", then)
+    daemon.jack.stop()
+    daemon.wait_status(jack="waiting")
+    daemon.jack.start()
+    daemon.wait_status(jack="running")
+    daemon.ask()
+    assert daemon.status()["voices"] == voices

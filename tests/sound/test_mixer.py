@@ -184,3 +184,16 @@ def test_velocity_scales_the_level():
     assert np.abs(render("/drum/hit 1000 0.8 velocity 0.5")).max() == pytest.approx(
         0.4 * CENTRE, rel=1e-3
     )
+
+
+@pytest.mark.parametrize("ending", ["/voice/release 5 0", "/drum/hit amp 0 choke 3"])
+def test_a_waiting_layer_ends_with_its_hit(ending):
+    strum = "/sound/set strum /string/hit 110\n/sound/add strum /string/hit 165 after 0.2\n"
+    strum += "/kit/strum id 5 choke 3\n"
+    assert not mono(f"{strum}0.05 {ending}", seconds=0.5)[4800:].any()
+    again = mono(f"{strum}0.05 {ending}\n/kit/strum id 5 choke 3", seconds=0.5)
+    assert energy_db(again[14400:], 48000, 160, 170) > energy_db(again[14400:], 48000, 105, 115) - 6
+
+
+def test_a_waiting_storm_can_be_stopped():
+    assert not mono("/storm/start after 1\n0.5 /storm/stop", seconds=2).any()
