@@ -217,6 +217,27 @@ static void rewire(JackLink *link)
     publish(link, &wired);
 }
 
+typedef struct {
+    jack_nframes_t server_frame;
+    unsigned pulse;
+    int blocked_looks;
+} Vigil;
+
+/* A client upstream that hangs keeps ours from being run, but the server's own time goes on. */
+static void watch_server(JackLink *link, Vigil *vigil)
+{
+    const jack_nframes_t frame = jack_last_frame_time(link->ports.client);
+    if (link->pulse != vigil->pulse) {
+        vigil->blocked_looks = 0;
+    } else if (frame != vigil->server_frame) {
+        link->pulse++;
+        if (++vigil->blocked_looks == 3)
+            log_line(LOG_WARN, "a JACK client that is connected to ours has hung; waiting for it");
+    }
+    vigil->server_frame = frame;
+    vigil->pulse = link->pulse;
+}
+
 static void keep_client(JackLink *link)
 {
     if (strcmp(jack_get_client_name(link->ports.client), link->options.name) != 0)
@@ -225,11 +246,14 @@ static void keep_client(JackLink *link)
     rewire(link);
     set_state(link, LINK_OPEN);
     unsigned seen_changes = 0;
+    Vigil vigil = {0};
     int64_t rewire_due_ns = clock_now_ns() + SETTLE_NS;
     while (!link->should_stop && !link->is_lost) {
-        const int wait_ms = rewire_due_ns == INT64_MAX ? -1 : GLANCE_NS / MILLISECOND;
+        const int wait_ms = rewire_due_ns == INT64_MAX ? 1000 : GLANCE_NS / MILLISECOND;
         if (poll(&(struct pollfd){link->nudge_fd, POLLIN, 0}, 1, wait_ms) > 0)
             eventfd_read(link->nudge_fd, &(eventfd_t){0});
+        else if (rewire_due_ns == INT64_MAX)
+            watch_server(link, &vigil);
         const unsigned changes = link->graph_changes;
         if (changes != seen_changes) {
             seen_changes = changes;

@@ -215,3 +215,23 @@ def test_a_storm_blows_on_when_the_server_comes_back(daemon, then, voices):
     daemon.wait_status(jack="running")
     daemon.ask()
     assert daemon.status()["voices"] == voices
+
+
+def test_a_hung_client_is_not_taken_for_a_frozen_server(idle_jack, start):
+    idle_jack.start(synchronous=False)
+    daemon = start()
+    command = ["jack_midiseq", "seq", "12000", "0", "60", "1000"]
+    sequencer = subprocess.Popen(command, env=idle_jack.env)
+    try:
+        wait_until(lambda: "seq:out" in idle_jack.run("jack_lsp"), "the sequencer")
+        wire = ("jack_connect", "seq:out", f"{daemon.name}:midi_in")
+        wait_until(lambda: idle_jack.run(*wire, check=False) or daemon.status()["hits"], "a note")
+        sequencer.send_signal(signal.SIGSTOP)
+        wait_until(lambda: "has hung" in daemon.log(), "the warning")
+        with pytest.raises(subprocess.TimeoutExpired):
+            daemon.process.wait(4)  # by when a frozen server would have ended it
+        hits = daemon.status()["hits"]
+        sequencer.send_signal(signal.SIGCONT)
+        wait_until(lambda: daemon.status()["hits"] > hits, "more notes")
+    finally:
+        end(sequencer)

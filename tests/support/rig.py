@@ -86,7 +86,7 @@ class Jack:
             JACK_NO_AUDIO_RESERVATION="1",
         )
 
-    def start(self, rate=48000, period=1024, playback=2, realtime=True):
+    def start(self, rate=48000, period=1024, playback=2, realtime=True, synchronous=True):
         """Synchronous and patient, so that a busy machine delays cycles but loses no samples."""
         self.rate, self.period = rate, period
         with open(self.log_path, "a") as log:
@@ -96,7 +96,7 @@ class Jack:
                     "-n",
                     self.name,
                     "-R" if realtime else "-r",
-                    "-S",
+                    *(["-S"] if synchronous else []),
                     "-t",
                     "5000",
                     "-d",
