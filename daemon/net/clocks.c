@@ -31,6 +31,7 @@ void clocks_set_wall(Clocks *clocks, int64_t wall_offset_ns)
 static void anchor(SenderClock *sender, int64_t offset_ns, int64_t wanted_lead_ns, int64_t now_ns)
 {
     *sender = (SenderClock){.peer = sender->peer,
+                            .stall_ns = sender->stall_ns,
                             .offset_ns = offset_ns,
                             .is_followed = wanted_lead_ns != UNKNOWN,
                             .wanted_lead_ns = wanted_lead_ns,
@@ -129,6 +130,25 @@ static void follow_drift(SenderClock *sender, int64_t lead_ns, int64_t now_ns)
     sender->window_count = 0;
 }
 
+static void note_lapse(SenderClock *sender, int64_t raw_ns, int64_t now_ns)
+{
+    const SenderClock before = *sender;
+    start_afresh(sender, raw_ns, now_ns);
+    sender->before_lapse.since_ns = now_ns;
+    sender->before_lapse.offset_ns = before.offset_ns;
+    sender->before_lapse.wanted_lead_ns = before.is_followed ? before.wanted_lead_ns : UNKNOWN;
+}
+
+/* A tag that is on time by the old offset, hard on the heels of a lapse. If that happens again and
+ * again, it is a clock that is behind and a sender that plans ahead. */
+static bool was_only_a_stall(const SenderClock *sender, int64_t raw_ns, int64_t now_ns)
+{
+    const int64_t lead_ns = raw_ns - sender->before_lapse.offset_ns;
+    return sender->before_lapse.since_ns && now_ns - sender->before_lapse.since_ns < SECOND &&
+           lead_ns >= 0 && lead_ns <= SLUGGISH_NS &&
+           (!sender->stall_ns || now_ns - sender->stall_ns > 5 * SECOND);
+}
+
 static void observe(SenderClock *sender, int64_t raw_ns, int64_t now_ns, Placing *placing)
 {
     /* When our wall clock steps, the sender's has either stayed or stepped with it. */
@@ -142,11 +162,18 @@ static void observe(SenderClock *sender, int64_t raw_ns, int64_t now_ns, Placing
         llabs(lead_ns - sender->last_lead_ns) > MARGIN_NS)
         sender->idle_since_ns = now_ns;
     const bool is_sluggish = sender->is_followed && now_ns - sender->idle_since_ns > SECOND / 2;
-    if (has_stepped_ahead(sender, lead_ns, now_ns)) {
+    if (was_only_a_stall(sender, raw_ns, now_ns)) {
+        placing->shift_since_ns = sender->before_lapse.since_ns;
+        placing->shift_ns = sender->before_lapse.offset_ns - sender->offset_ns;
+        sender->stall_ns = now_ns;
+        anchor(sender, sender->before_lapse.offset_ns, sender->before_lapse.wanted_lead_ns, now_ns);
+    } else if (has_stepped_ahead(sender, lead_ns, now_ns)) {
         placing->shift_since_ns = sender->far_since_ns;
         start_afresh(sender, raw_ns, now_ns);
         placing->shift_ns = lead_ns - (raw_ns - sender->offset_ns);
-    } else if (lead_ns < PLAINLY_BEHIND_NS || lead_ns > MAX_AHEAD_NS || is_sluggish) {
+    } else if (lead_ns < PLAINLY_BEHIND_NS) {
+        note_lapse(sender, raw_ns, now_ns);
+    } else if (lead_ns > MAX_AHEAD_NS || is_sluggish) {
         start_afresh(sender, raw_ns, now_ns);
     } else if (is_late_again_and_again(sender, lead_ns, now_ns)) {
         anchor(sender, raw_ns - TIGHT_MARGIN_NS, TIGHT_MARGIN_NS, now_ns);

@@ -25,6 +25,12 @@ typedef struct {
     int window_count;
     int64_t idle_since_ns; /* since when no lead has been short */
 
+    /* A tag far behind may only have been held up. This is how things stood before the last. */
+    struct {
+        int64_t since_ns, offset_ns, wanted_lead_ns;
+    } before_lapse;
+    int64_t stall_ns; /* when that last turned out to be so, or 0 */
+
     uint8_t late_tags; /* a bit for each of the last 8 */
     int64_t late_since_ns;
     int far_tags; /* in a row, and all as far ahead */

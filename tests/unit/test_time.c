@@ -117,6 +117,28 @@ TEST(test_a_step_of_either_clock_is_ridden_out)
     }
 }
 
+TEST(test_a_stall_of_the_network_leaves_the_rest_in_time)
+{
+    for (int i = 0; i < 2; i++) {
+        reset(CLOCKS_FOLLOW, TODAY);
+        Sender sender = make_sender(1, TODAY + i * HOUR);
+        play(&sender, 1, 100);
+        const int held = (int)(SECOND / BEAT);
+        const int64_t arrival_ns = (101 + held) * BEAT;
+        int64_t first_due_ns = 0;
+        for (int n = 0; n <= held; n++) {
+            const Placing placing =
+                send_one(&sender, (101 + n) * BEAT, arrival_ns, sender.latency_ns);
+            first_due_ns = n ? first_due_ns - placing.shift_ns : placing.due_ns;
+        }
+        assert_true(llabs(first_due_ns - sender.last_due_ns - BEAT) < 1000);
+        sender.last_due_ns += (held + 1) * BEAT;
+        for (int n = 102 + held; n < 200; n++)
+            beat(&sender, n, true);
+        assert_in_time(&sender);
+    }
+}
+
 TEST(test_drift_over_a_night_is_made_up_in_steps_too_small_to_hear)
 {
     for (int i = 0; i < 4; i++) {
@@ -203,6 +225,7 @@ int main(void)
         cmocka_unit_test(test_a_clock_that_is_far_out_is_followed),
         cmocka_unit_test(test_two_senders_are_followed_apart),
         cmocka_unit_test(test_a_step_of_either_clock_is_ridden_out),
+        cmocka_unit_test(test_a_stall_of_the_network_leaves_the_rest_in_time),
         cmocka_unit_test(test_drift_over_a_night_is_made_up_in_steps_too_small_to_hear),
         cmocka_unit_test(test_a_known_sender_may_cue_far_ahead),
         cmocka_unit_test(test_trust_and_this_machine_are_taken_at_their_word),
