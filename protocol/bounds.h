@@ -11,6 +11,7 @@ enum {
     MAX_ADDRESS_BYTES = 255,
     MAX_NAME_BYTES = 200,
     MAX_PARTIALS = 64,
+    MAX_CHOKE = 64,
     MAX_LAYERS = 8,
     MAX_BUSES = 16,
     MAX_VOICES = 32768,

@@ -25,7 +25,7 @@
     WHOLE("seed", KEY_SEED, 0, MAX_ID, 0, "the same seed gives the same sound; 0 draws a fresh one"), \
     REAL("vary", KEY_VARY, 0, 1, 0, "", "lets the seed move level, pitch, length and tone a little"), \
     WHOLE("id", KEY_ID, 0, MAX_ID, 0, "a handle for /voice/set and /voice/release; 0 is none"), \
-    WHOLE("choke", KEY_CHOKE, 0, 64, 0, "fades earlier hits of this group; 0 is none"), \
+    WHOLE("choke", KEY_CHOKE, 0, MAX_CHOKE, 0, "fades earlier hits of this group; 0 is none"), \
     WHOLE("layer", KEY_LAYER, 0, 1, 0, "1 makes this part of the hit before it, so it chokes nothing"), \
     WHOLE("bus", KEY_BUS, 0, MAX_BUSES - 1, 0, "which stereo pair of outputs"), \
     REAL("reverb", KEY_REVERB, 0, 1, 0, "", "send to the shared room")

@@ -17,12 +17,14 @@ typedef struct {
     Message *sounds;
     double struck_seconds[sizeof keys];
     char note[256];
+    bool is_unanswered;
 } Pads;
 
 static void take_reply(void *context, const Message *reply)
 {
     Pads *pads = context;
     char text[NUMBER_TEXT_BYTES];
+    pads->is_unanswered = false;
     if (strcmp(reply->address, "/kit.reply") == 0) {
         free(pads->sounds);
         pads->sounds = message_clone(reply);
@@ -42,8 +44,23 @@ static const char *sound_of(const Pads *pads, int key)
     return name && name->type == ARG_WORD ? name->word : NULL;
 }
 
+/* In columns, with the gap after it. */
+static int pad_width(const Pads *pads)
+{
+    int height = 0;
+    int columns = 0;
+    terminal_size(&height, &columns);
+    int width = 11;
+    for (size_t row = 0; row < COUNT_OF(rows); row++)
+        for (int i = 0; rows[row][i]; i++)
+            while (sound_of(pads, rows[row][i]) && width > 3 && (i + 1) * width > columns + 1)
+                width--;
+    return width;
+}
+
 static void draw(const Pads *pads)
 {
+    const int width = pad_width(pads);
     fputs("\033[H\033[?7l\033[1mRimshot pads\033[m\033[K\n\033[K\n", stdout);
     for (size_t row = 0; row < COUNT_OF(rows); row++) {
         for (int i = 0; rows[row][i] && sound_of(pads, rows[row][i]); i++) {
@@ -51,11 +68,13 @@ static void draw(const Pads *pads)
             const bool is_lit =
                 now_seconds() - pads->struck_seconds[strchr(keys, key) - keys] < FLASH_SECONDS;
             char name[10];
-            snprintf(name, sizeof name, "%-9s", sound_of(pads, key));
+            snprintf(name, (size_t)width - 1, "%-9s", sound_of(pads, key));
             text_mend(name);
             const int line = 3 + 3 * (int)row;
-            printf("\033[%d;%dH\033[%sm    %c    \033[%d;%dH", line, 2 + 11 * i,
-                   is_lit ? "1;7;33" : "7", key, line + 1, 2 + 11 * i);
+            const int margin = (width - 3) / 2;
+            printf("\033[%d;%dH\033[%sm%*s%-*c\033[%d;%dH", line, 2 + width * i,
+                   is_lit ? "1;7;33" : "7", margin, "", width - 2 - margin, key, line + 1,
+                   2 + width * i);
             text_print_escaped(stdout, name);
             fputs("\033[m", stdout);
         }
@@ -63,7 +82,7 @@ static void draw(const Pads *pads)
     fputs("\033[12;1HShift hits softly. Space stops. Enter keeps what was just played. Esc "
           "quits.\033[K\n",
           stdout);
-    text_print_escaped(stdout, pads->note);
+    text_print_escaped(stdout, pads->is_unanswered ? "The daemon does not answer." : pads->note);
     fputs("\033[K\033[?7h", stdout);
     fflush(stdout);
 }
@@ -98,8 +117,10 @@ int run_pads(Link *link, int count, char **words)
     }
     link->is_quiet = true;
     for (int key = 0; !is_interrupted() && key != '\033'; key = terminal_key(0.04)) {
+        if (pads.is_unanswered)
+            link_send(link, TAG_AT_ONCE, &(Message){.address = "/kit"}, 1);
         if (!press(link, &pads, key) || !link_listen(link, 0))
-            stpcpy(pads.note, "The daemon does not answer.");
+            pads.is_unanswered = true;
         draw(&pads);
     }
     return EXIT_SUCCESS;

@@ -13,8 +13,6 @@
 #include "protocol/table.h"
 
 #define LEAD_SECONDS 0.3
-/* A /stop forgets what is scheduled, so what follows waits until the daemon has carried it out. */
-#define STOP_LEAD_SECONDS 0.03
 
 enum { BUNDLE_MESSAGES = 64, BUNDLE_BYTES = 4096 };
 
@@ -24,7 +22,9 @@ typedef struct {
     size_t next;
     double start_seconds; /* when the score's time 0 sounds */
     TimeTag start_tag;
-    double held_until_seconds;
+    double stop_seconds;
+    int statuses_owed;
+    bool has_quit;
     double length_seconds;
 } Player;
 
@@ -53,11 +53,33 @@ static bool wait_until(Player *player, double score_seconds)
     return true;
 }
 
+static void take_reply(void *player, const Message *reply)
+{
+    ((Player *)player)->statuses_owed -= strcmp(reply->address, "/status.reply") == 0;
+    print_complaint(reply);
+}
+
+/* A /stop forgets what is scheduled, so what follows waits until the daemon has carried it out. A
+ * /status with it is answered at that moment, which is still in time for the next frame. */
+static bool wait_for_stop(Player *player)
+{
+    while (player->statuses_owed > 0 &&
+           now_seconds() < player->start_seconds + player->stop_seconds + 1)
+        if (is_interrupted() || !link_listen(player->link, 0.1))
+            return false;
+    return true;
+}
+
 static Message *with_numbers(const Message *message)
 {
     static Arg args[MAX_ARGS + 2];
-    for (size_t i = 0; i < message->count; i++)
+    for (size_t i = 0; i < message->count; i++) {
         args[i] = arg_from_word(message->args[i].word);
+        /* So many are a table's samples, which spelt out would not fit a packet. */
+        double number = 0;
+        if (i > 2 * KEY_COUNT && arg_to_number(&args[i], &number))
+            args[i] = arg_float(number);
+    }
     return message_clone(&(Message){message->address, args, message->count});
 }
 
@@ -65,7 +87,8 @@ static Message *with_numbers(const Message *message)
 static bool send_next(Player *player, double seconds)
 {
     Message *owned[BUNDLE_MESSAGES];
-    Message messages[BUNDLE_MESSAGES];
+    Message messages[BUNDLE_MESSAGES + 1];
+    bool stops = false;
     size_t count = 0;
     size_t bytes = 0;
     while (count < BUNDLE_MESSAGES && player->next < score_length(player->score) &&
@@ -76,15 +99,20 @@ static bool send_next(Player *player, double seconds)
         if (!owned[count])
             break;
         const Spec *spec = table_find(entry.message.address);
-        if (spec && spec->action == ACTION_STOP)
-            player->held_until_seconds = seconds - STOP_LEAD_SECONDS;
+        stops |= spec && spec->action == ACTION_STOP;
+        player->has_quit |= spec && spec->action == ACTION_QUIT;
+        player->statuses_owed += spec && spec->action == ACTION_STATUS;
         messages[count] = *owned[count];
         count++;
         player->next++;
     }
+    messages[count] = (Message){.address = "/status"};
+    player->statuses_owed += stops;
+    if (stops)
+        player->stop_seconds = seconds;
     const bool sent =
-        count &&
-        link_send(player->link, player->start_tag + (TimeTag)(seconds * 0x1p32), messages, count);
+        count && link_send(player->link, player->start_tag + (TimeTag)(seconds * 0x1p32), messages,
+                           count + stops);
     while (count)
         free(owned[--count]);
     return sent;
@@ -99,13 +127,14 @@ static bool play(Player *player)
                                          (int64_t)(LEAD_SECONDS * 1e9));
     for (double last = -1; player->next < score_length(player->score);) {
         const double seconds = score_seconds(player->score, player->next);
-        if ((seconds > last &&
-             !wait_until(player, fmax(seconds - LEAD_SECONDS, player->held_until_seconds))) ||
+        if ((seconds > last && !(wait_until(player, seconds - LEAD_SECONDS) &&
+                                 (last != player->stop_seconds || wait_for_stop(player)))) ||
             !send_next(player, seconds))
             return false;
         last = seconds;
     }
-    return wait_until(player, player->length_seconds) && link_ask(player->link, NULL);
+    return wait_until(player, player->length_seconds) &&
+           (player->has_quit || link_ask(player->link, NULL));
 }
 
 int run_play(Link *link, int count, char **words)
@@ -113,8 +142,9 @@ int run_play(Link *link, int count, char **words)
     (void)count;
     Report report = {0};
     size_t line_number = 0;
-    Player player = {link, score_read(*words, &line_number, &report),
-                     .held_until_seconds = -INFINITY};
+    Player player = {link, score_read(*words, &line_number, &report), .stop_seconds = -INFINITY};
+    link->handle = take_reply;
+    link->context = &player;
     score_print_report(*words, line_number, &report);
     bool played = player.score && link_open(link) && link_ask(link, NULL);
     if (played && score_length(player.score)) {

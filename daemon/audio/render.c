@@ -122,7 +122,8 @@ static bool play_until(Renderer *renderer, int64_t last_frame)
     return true;
 }
 
-/* A mistake in the last line should not wait for an hour of sound, or hide behind --duration. */
+/* A mistake in the last line should not wait for an hour of sound. Names can be looked up only at
+ * their time. */
 static bool check_score(Renderer *renderer)
 {
     bool may_map = false;

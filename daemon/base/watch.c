@@ -15,6 +15,11 @@ bool loop_watch(int loop, Watch *watch)
                      &(struct epoll_event){EPOLLIN, {.ptr = watch}}) == 0;
 }
 
+void loop_unwatch(int loop, const Watch *watch)
+{
+    epoll_ctl(loop, EPOLL_CTL_DEL, watch->fd, NULL);
+}
+
 void loop_run_once(int loop, int64_t timeout_ns)
 {
     enum { MOST = 64 };

@@ -16,5 +16,6 @@ int loop_open(void);
 
 /* Calls `ready` whenever there is input, until the descriptor is closed. */
 bool loop_watch(int loop, Watch *watch);
+void loop_unwatch(int loop, const Watch *watch);
 
 void loop_run_once(int loop, int64_t timeout_ns);

@@ -212,9 +212,10 @@ void inbox_play_overture(Inbox *inbox, Overture *overture)
     overture_clear(overture);
 }
 
-void inbox_run_now(Inbox *inbox, const Message *message)
+void inbox_run_own(Inbox *inbox, const Message *message, int64_t frame)
 {
-    run(inbox, &(Entry){.message = (Message *)message}, next_frame(inbox), AT_ONCE);
+    run(inbox, &(Entry){.message = (Message *)message},
+        frame > next_frame(inbox) ? frame : next_frame(inbox), AT_ONCE);
 }
 
 static void on_midi_message(void *context, const Message *message)

@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include <libgen.h>
 #include <pwd.h>
+#include <regex.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -109,6 +110,14 @@ static const Kernels *read_kernel(void)
 }
 
 /* Replies name files by their whole path. */
+static void check_pattern(const char *pattern)
+{
+    regex_t compiled;
+    if (regcomp(&compiled, pattern, REG_EXTENDED | REG_NOSUB) != 0)
+        MISUSE("--connect takes a regular expression, such as playback_.*, not \"%s\"", pattern);
+    regfree(&compiled);
+}
+
 static void read_folder(const char *flag, char folder[PATH_MAX])
 {
     char here[PATH_MAX] = "";
@@ -194,6 +203,7 @@ static void read_other_flag(Options *options, int code, const char *flag)
         options->jack.server = optarg;
         break;
     case 'c':
+        check_pattern(optarg);
         options->jack.connect = optarg;
         break;
     case 'D':

@@ -51,11 +51,15 @@ static void await_sync(Server *server, const Command *command, int64_t frame, Re
             frame, clock_now_ns() + 3 * SECOND, false};
 }
 
+bool requests_await_the_disk(Server *server)
+{
+    return saver_is_busy(&server->saver) || recorder_status(server->recorder).owes_news;
+}
+
 void requests_answer_syncs(Server *server, int64_t now_ns)
 {
     /* Answers from the disk come first, unless it has stalled. */
-    const bool owes_answers =
-        saver_is_busy(&server->saver) || recorder_status(server->recorder).owes_news;
+    const bool owes_answers = requests_await_the_disk(server);
     int kept = 0;
     for (Sync *sync = server->syncs; sync < server->syncs + server->sync_count; sync++) {
         /* What came before it may have missed its frame, but by now it has been handed over. */
@@ -157,6 +161,7 @@ void requests_serve(void *server, const Command *command, int64_t frame, Report 
     case ACTION_QUIT:
         if (peer_is_this_machine(sender)) {
             own->should_quit = true;
+            own->quit_frame = frame;
             audience_reply(&own->audience, sender, &MESSAGE("/done", arg_word("/quit")));
         } else {
             report_fail(report, "only the daemon's own machine may end it");

@@ -14,3 +14,6 @@ void requests_tell_of_take(void *server, const TakeNews *news);
 void requests_answer_syncs(Server *server, int64_t now_ns);
 
 void requests_answer_status(Server *server, const Peer *peer);
+
+/* Whether a reply is still to come from a take or a save. */
+bool requests_await_the_disk(Server *server);

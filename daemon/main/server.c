@@ -42,7 +42,7 @@ static void reload(Server *server)
     if (conductor_reload(server->conductor, &overture, &report)) {
         for (size_t i = 0; i < overture.count; i++)
             if (strncasecmp(overture.lines[i].message->address, "/master/", 8) == 0)
-                inbox_run_now(&server->inbox, overture.lines[i].message);
+                inbox_run_own(&server->inbox, overture.lines[i].message, 0);
         on_carried_out(server, table_find("/reset"), &(Message){.address = "/reset"});
     }
     log_report(&report);
@@ -158,6 +158,8 @@ static bool serve(Server *server)
             web_update(server->net->web, server->conductor,
                        recorder_status(server->recorder).is_recording);
         requests_answer_syncs(server, now_ns);
+        if (!server->sync_count && !requests_await_the_disk(server))
+            net_close_ended(server->net);
         if (now_ns > tidy_due_ns) {
             tidy_due_ns = now_ns + TIDY_EVERY_NS;
             net_tidy(server->net, now_ns);
@@ -176,10 +178,12 @@ static void fade_out(Server *server)
     Stage *stage = &server->stage;
     if (!stage->is_running)
         return;
-    inbox_run_now(&server->inbox, &(Message){.address = "/stop"});
+    const int64_t frame =
+        server->quit_frame > stage_next_frame(stage) ? server->quit_frame : stage_next_frame(stage);
+    inbox_run_own(&server->inbox, &(Message){.address = "/stop"}, frame);
     engine_commit(stage->playback->engine);
-    const int64_t end_frame = stage_next_frame(stage) + stage->status.rate_hz / 50 +
-                              stage->status.period_frames + stage->status.latency_frames;
+    const int64_t end_frame = frame + stage->status.rate_hz / 50 + stage->status.period_frames +
+                              stage->status.latency_frames;
     const int64_t deadline_ns = clock_now_ns() + SECOND;
     while (engine_frame(stage->playback->engine) < end_frame && clock_now_ns() < deadline_ns)
         clock_sleep(2 * MILLISECOND);

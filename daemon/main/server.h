@@ -31,6 +31,7 @@ typedef struct {
     int sync_count;
     int64_t started_ns;
     bool should_quit;
+    int64_t quit_frame;
 } Server;
 
 /* Returns when told to quit, or false when it has logged why it cannot go on. */

@@ -207,3 +207,8 @@ void net_tidy(Net *net, int64_t now_ns)
     if (bucket_take(&net->address_looks, now_ns, 2 * SECOND, 1))
         log_new_addresses(net);
 }
+
+void net_close_ended(Net *net)
+{
+    tcp_close_ended(net->tcp);
+}

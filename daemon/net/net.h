@@ -50,3 +50,6 @@ void net_send_to_port(Net *net, const Peer *peer, uint16_t port, const Message *
 
 /* Call it a few times a second. */
 void net_tidy(Net *net, int64_t now_ns);
+
+/* Call it when no reply is owed. Until then, a client that has finished sending is kept. */
+void net_close_ended(Net *net);

@@ -20,6 +20,7 @@ typedef struct {
     bool has_spoken; /* a whole packet */
     bool was_hinted;
     bool is_broken;
+    bool has_ended; /* its sending, and perhaps waits for replies */
 } Connection;
 
 struct Tcp {
@@ -88,20 +89,24 @@ static void on_input(void *context)
     connection->heard_ns = clock_now_ns();
     /* A web page can make a browser post anything to this port. */
     const bool is_http = size > 0 && !connection->framer->framing && *bytes >= 'A' && *bytes <= 'Z';
-    if (size <= 0 || is_http)
+    connection->has_ended = size == 0 && connection->has_spoken;
+    if (connection->has_ended)
+        loop_unwatch(connection->tcp->transport.loop, &connection->watch);
+    else if (size <= 0 || is_http)
         hang_up(connection);
     else if (!framer_feed(connection->framer, bytes, (size_t)size, handle_packet, connection))
         refuse(connection, "the packet is larger than 65536 bytes");
 }
 
-/* If there is no free one, the oldest that has never said anything makes way. */
+/* If there is no free one, the oldest that has never said anything, or has ended, makes way. */
 static Connection *find_slot(Tcp *tcp)
 {
     Connection *idlest = NULL;
     for (Connection *slot = tcp->connections; slot < tcp->connections + MAX_CONNECTIONS; slot++) {
         if (slot->watch.fd < 0)
             return slot;
-        if (!slot->has_spoken && (!idlest || slot->heard_ns < idlest->heard_ns))
+        if ((!slot->has_spoken || slot->has_ended) &&
+            (!idlest || slot->heard_ns < idlest->heard_ns))
             idlest = slot;
     }
     if (idlest)
@@ -191,4 +196,11 @@ void tcp_tidy(Tcp *tcp, int64_t now_ns)
     for (int i = 0; i < MAX_CONNECTIONS; i++)
         if (tcp->connections[i].watch.fd >= 0 && now_ns - tcp->connections[i].heard_ns > SECOND / 2)
             hint_at_framing(&tcp->connections[i]);
+}
+
+void tcp_close_ended(Tcp *tcp)
+{
+    for (int i = 0; i < MAX_CONNECTIONS; i++)
+        if (tcp->connections[i].watch.fd >= 0 && tcp->connections[i].has_ended)
+            hang_up(&tcp->connections[i]);
 }

@@ -19,3 +19,6 @@ bool tcp_send(Tcp *tcp, const Peer *peer, const void *bytes, size_t size);
 
 /* Call it a few times a second. */
 void tcp_tidy(Tcp *tcp, int64_t now_ns);
+
+/* Closes the connections whose clients have finished sending. */
+void tcp_close_ended(Tcp *tcp);

@@ -235,3 +235,23 @@ def test_the_run_script_records_a_demo_and_stops_only_what_it_started(
     assert np.abs(soundfile.read(tmp_path / "demo.wav")[0]).max() > 0.3
     ports = idle_jack.run("jack_lsp", check=False)
     assert bool(ports) == has_jack and "rimshot" not in ports
+
+
+@pytest.mark.parametrize("offset_ms", [0, 100])
+def test_play_goes_on_after_a_stop_and_ends_at_a_quit(start, tmp_path, offset_ms):
+    daemon = start("--offset", offset_ms)
+    table = " ".join(map(repr, np.random.default_rng(1).uniform(-1, 1, 8192)))
+    hits = "".join(f"{0.5 + i / 20} /drum/hit release 0.01\n" for i in range(1, 9))
+    (tmp_path / "a.score").write_text(
+        f"/record/start a\n/table/set t {table}\n0.5 /stop\n{hits}0.94 /quit"
+    )
+    done = daemon.cli("play", tmp_path / "a.score")
+    assert (done.returncode, done.stderr) == (0, "") and daemon.process.wait(30) == 0
+    sound = soundfile.read(daemon.takes / "a.wav")[0][:, 0]
+    frames = onsets(sound)
+    assert len(frames) == 8 and np.abs(sound[frames[-1] + 480:]).max() > 0.2
+
+
+def test_a_connect_pattern_must_be_a_regular_expression():
+    done = subprocess.run([BUILD / "rimshotd", "--connect", "("], capture_output=True, text=True)
+    assert done.returncode == 2 and "regular expression" in done.stderr

@@ -225,3 +225,11 @@ def test_what_was_saved_loads_however_it_was_arrived_at(start, tmp_path):
     assert daemon.ask("/sound/get w", "/sound/get ks_plink") == before
     assert 'replaces "own"' in daemon.log() and '"same"' not in daemon.log()
     assert [reply[0] for reply in daemon.ask("/kit/kick bogus amp 0.3")] == ["/warn"]
+
+
+def test_a_client_that_has_finished_sending_still_gets_its_replies(daemon, cleanup):
+    client = cleanup(Client(daemon.port, via="size"))
+    client.send("/record/keep 0.01 half", "/sync 1")
+    client.socket.shutdown(socket.SHUT_WR)
+    replies = b"".join(iter(lambda: client.socket.recv(4096), b""))
+    assert b"half.wav" in replies and b"/synced" in replies
