@@ -2,6 +2,8 @@
  * For the control thread. */
 #pragma once
 
+#include <stdint.h>
+
 #include "daemon/control/definition.h"
 #include "protocol/command.h"
 

@@ -253,5 +253,6 @@ def test_play_goes_on_after_a_stop_and_ends_at_a_quit(start, tmp_path, offset_ms
 
 
 def test_a_connect_pattern_must_be_a_regular_expression():
-    done = subprocess.run([BUILD / "rimshotd", "--connect", "("], capture_output=True, text=True)
+    command = [BUILD / "rimshotd", "--connect", "("]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=30)
     assert done.returncode == 2 and "regular expression" in done.stderr

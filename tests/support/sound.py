@@ -124,6 +124,6 @@ def click_db(sound, rate, above_hz=4000):
 
 
 def onsets(sound, gap=200):
-    """The frames at which sound begins after `gap` frames below -100 dB."""
-    loud = np.flatnonzero(np.abs(sound.reshape(len(sound), -1)).max(axis=1) > 1e-5)
+    """The frames at which sound begins after `gap` frames of silence, but for rounding."""
+    loud = np.flatnonzero(np.abs(sound.reshape(len(sound), -1)).max(axis=1) > 2e-6)
     return loud[np.diff(loud, prepend=-2 * gap) > gap]
