@@ -115,16 +115,7 @@ def play_a_round(daemon, dice, takes):
 @pytest.mark.alone
 @pytest.mark.parametrize("flavour", ["", "-tsan", "-asan"])
 def test_live_playing_leaks_and_loses_nothing(idle_jack, start, flavour):
-    daemon = start(
-        "--record-format",
-        "pcm16",
-        web=True,
-        build=Path(f"{BUILD}{flavour}"),
-        env={
-            "TSAN_OPTIONS": f"suppressions={Path(__file__).parent}/jack.tsan",
-            "LSAN_OPTIONS": f"suppressions={Path(__file__).parent}/jack.lsan",
-        },
-    )
+    daemon = start("--record-format", "pcm16", web=True, build=Path(f"{BUILD}{flavour}"))
     dice, takes, use = random.Random(2), [], []
     daemon.ask("/table/set t 1 -1")
     deadline = time.monotonic() + (LIVE_SECONDS if not flavour else min(LIVE_SECONDS, 60))
