@@ -17,7 +17,7 @@ import soundfile
 import peers
 from peers import AMP, Command, Voices
 from support.osc import bundle, line
-from support.rig import BUILD, Daemon, Jack, flood
+from support.rig import BUILD, Daemon, Jack, end, flood
 
 RATIOS = [1 + 0.73 * k + 0.011 * k * k for k in range(16)]
 SHAPE = "/shape/set sixteen " + " ".join(f"{ratio} 1 1" for ratio in RATIOS)
@@ -90,19 +90,23 @@ def cpu_seconds(command: list[str]) -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def costs_ns(commands: list[Command], count: int, seconds: float) -> list[float]:
-    """Start-up is what a very short run takes. The commands take turns, and each keeps its best."""
+def time_rounds(commands: list[Command], count: int, seconds: float, rounds=ROUNDS) -> np.ndarray:
+    """The commands take turns. For each round and command: a very short run, which is start-up, and
+    a whole one, in ns per voice-frame of the difference."""
+    lengths = (0.02, seconds + 0.02)
     times = [
-        [
-            [cpu_seconds(command(length)) for length in (0.02, seconds + 0.02)]
-            for command in commands
-        ]
-        for _ in range(ROUNDS)
+        [[cpu_seconds(command(length)) for length in lengths] for command in commands]
+        for _ in range(rounds)
     ]
-    return [
-        float((whole - start_up) * 1e9 / (count * seconds * 48000))
-        for start_up, whole in np.min(times, axis=0)
-    ]
+    return np.array(times) * 1e9 / (count * seconds * 48000)
+
+
+def best_ns(rounds: np.ndarray) -> np.ndarray:
+    return np.diff(rounds.min(axis=0))[:, 0]
+
+
+def costs_ns(commands: list[Command], count: int, seconds: float, rounds=ROUNDS) -> np.ndarray:
+    return best_ns(time_rounds(commands, count, seconds, rounds))
 
 
 def check_still_sounding(folder: Path, voices: Voices, hit: str, seconds: float) -> None:
@@ -125,14 +129,18 @@ def compare_with_peers(folder: Path) -> None:
         "drum": {"scsynth SinOsc, Line": peers.scsynth_drum(folder, voices)},
         "bell": {"scsynth Klank": peers.scsynth_klank(folder, voices, RATIOS)},
     }
-    print("| ns per voice-frame | Rimshot | peers | ratio to the fastest |\n|---|---|---|---|")
+    print("| ns per voice-frame | Rimshot | peers | ratio of the bests | median ratio |")
+    print("|---" * 5 + "|")
     for name, commands in rivals.items():
         check_still_sounding(folder, voices, HITS[name], seconds)
-        own, *others = costs_ns(
+        rounds = time_rounds(
             [rimshot(folder, voices, HITS[name]), *commands.values()], len(voices), seconds
         )
+        own, *others = best_ns(rounds)
+        each = np.diff(rounds)[:, :, 0]
+        ratios = min(others) / own, np.median(each[:, 1:].min(axis=1) / each[:, 0])
         listed = "; ".join(f"{peer} {cost:.2f}" for peer, cost in zip(commands, others))
-        print(f"| {name} | {own:.2f} | {listed} | {min(others) / own:.1f} |", flush=True)
+        print(f"| {name} | {own:.2f} | {listed} | {ratios[0]:.1f} | {ratios[1]:.1f} |", flush=True)
 
 
 def compare_kernels(folder: Path) -> None:
@@ -142,7 +150,7 @@ def compare_kernels(folder: Path) -> None:
     print(f"| ns per voice-frame | {' | '.join(kernels)} |\n|---|{'---|' * len(kernels)}")
     # There is only ever one storm, and one room.
     rows = [
-        *((name, hit, 512, 0.5) for name, hit in HITS.items()),
+        *((name, hit, 512, 2) for name, hit in HITS.items()),
         ("storm, with the mixer", "/storm/start", 1, 60),
         ("room, with the mixer", "/drum/hit {hz} hold 600 reverb 1", 1, 60),
         ("mixer alone", "/drum/hit {hz} hold 600", 1, 60),
@@ -153,6 +161,7 @@ def compare_kernels(folder: Path) -> None:
                 [rimshot(folder, make_voices(count), hit, "--kernel", kernel)],
                 count,
                 seconds / (5 if kernel == "scalar" else 1),
+                rounds=5,
             )[0]
             for kernel in kernels
         ]
@@ -163,8 +172,10 @@ def compare_scales(folder: Path) -> None:
     print("| ns per voice-frame | 512 voices | 5120 voices |\n|---|---|---|")
     for name in list(HITS)[:5]:
         few, many = (
-            costs_ns([rimshot(folder, make_voices(count), HITS[name] + " amp 0.0002")], count, 2)[0]
-            for count in (512, 5120)
+            costs_ns(
+                [rimshot(folder, make_voices(count), HITS[name] + " amp 0.0002")], count, length
+            )[0]
+            for count, length in ((512, 4), (5120, 0.5))
         )
         print(f"| {name} | {few:.2f} | {many:.2f} |", flush=True)
 
@@ -179,24 +190,25 @@ def play_live(folder: Path) -> None:
         daemon.wait_status(jack="running")
         return daemon
 
-    def busy_seconds(daemon: Daemon) -> float:
-        return (
-            sum(
-                int(path.read_text().split()[0])
-                for path in Path(f"/proc/{daemon.process.pid}/task").glob("*/schedstat")
-            )
-            / 1e9
-        )
+    def busy_seconds(process: subprocess.Popen) -> float:
+        threads = Path(f"/proc/{process.pid}/task").glob("*/schedstat")
+        return sum(int(path.read_text().split()[0]) for path in threads) / 1e9
 
     with ExitStack() as stack:
-        jack = stack.enter_context(closing(Jack(folder))).start(period=256)
+        jack = stack.enter_context(closing(Jack(folder))).start()
         daemon = start()
-        before = busy_seconds(daemon)
-        time.sleep(10)
-        print(
-            f"silent: {(busy_seconds(daemon) - before) * 10:.2f}% of a core, "
-            f"{daemon.private_mb():.0f} MB"
-        )
+        # What JACK's wake-ups alone cost, in a client that does next to nothing.
+        bare = subprocess.Popen(["jack_midiseq", "bare", "48000", "0", "60", "9"], env=jack.env)
+        stack.callback(end, bare)
+        for period in (1024, 256):
+            jack.run("jack_bufsize", str(period))
+            daemon.wait_status(period=period)
+            before = np.array([busy_seconds(process) for process in (daemon.process, bare)])
+            time.sleep(10)
+            used = ([busy_seconds(process) for process in (daemon.process, bare)] - before) * 10
+            print(f"silent at {period} frames: {used[0]:.2f}% of a core; bare, {used[1]:.2f}%")
+        end(bare)
+        print(f"private memory: {daemon.private_mb():.0f} MB")
         flood(daemon, line("/ks/hit 0.5 250 c 0.01"), 20000, 10).wait()
         daemon.wait_silent()
         status = daemon.status()
@@ -212,7 +224,7 @@ def play_live(folder: Path) -> None:
                     None,
                     *(
                         line(f"/string/hit {hz} 0.0001 decay 120 pan {pan}")
-                        for hz, pan in make_voices(500)
+                        for hz, pan in make_voices(250)
                     ),
                 )
             )
