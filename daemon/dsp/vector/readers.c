@@ -137,7 +137,8 @@ INLINE void fit_spans(Vec terms[SINC_TERMS], const float *in)
 void KERNEL(read_sinc)(float *out, const float *in, Position position, Position step)
 {
     const float samples_per_frame = to_samples(step);
-    const int frames_per_fit = frames_within_a_load(step);
+    const int reach = frames_within_a_load(step);
+    const int frames_per_fit = reach > 4 * LANES ? reach / LANES * LANES : reach;
     for (int first = 0; first < BLOCK; first += frames_per_fit) {
         Vec terms[SINC_TERMS];
         fit_spans(terms, in + (position >> 32));

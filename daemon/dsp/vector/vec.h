@@ -94,8 +94,15 @@ INLINE Vec pick(Vec from, Mask lanes)
     return _mm512_permutexvar_ps((__m512i)lanes, from);
 #elif defined(NATIVE) && LANES == 8
     return _mm256_permutevar8x32_ps(from, (__m256i)lanes);
-#elif defined(__ARM_NEON) && !defined(__clang__)
-    return __builtin_shuffle(from, lanes);
+#elif defined(NATIVE) && defined(__ARM_NEON)
+    const uint8x16_t bytes = (uint8x16_t)((Bits)lanes * 0x04040404 + 0x03020100);
+#ifdef __aarch64__
+    return (Vec)vqtbl1q_u8((uint8x16_t)from, bytes);
+#else
+    const uint8x8x2_t table = {{vget_low_u8((uint8x16_t)from), vget_high_u8((uint8x16_t)from)}};
+    return (Vec)vcombine_u8(vtbl2_u8(table, vget_low_u8(bytes)),
+                            vtbl2_u8(table, vget_high_u8(bytes)));
+#endif
 #else
     Bits picked = (Bits)splat(from[0]);
     UNROLLED
