@@ -3,6 +3,7 @@
 #include <jack/midiport.h>
 #include <poll.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,6 +30,7 @@ struct JackLink {
     _Atomic LinkState state;
     atomic_bool should_stop, is_lost, is_freewheeling;
     atomic_int rate_hz, period_frames;
+    atomic_int messenger; /* the id of JACK's thread that told of the loss */
     atomic_uint xruns, pulse, graph_changes;
 
     /* Between the keeper and the control thread, and never held across a call to JACK. */
@@ -86,6 +88,7 @@ static void nudge(const JackLink *link)
 
 static void on_shutdown(void *link)
 {
+    ((JackLink *)link)->messenger = gettid();
     ((JackLink *)link)->is_lost = true;
     nudge(link);
 }
@@ -267,6 +270,16 @@ static void keep_client(JackLink *link)
     wiring_reset(&link->wiring);
 }
 
+/* Closing cancels JACK 2's threads, and then hangs if one held a lock. The one that told of the
+ * loss takes locks for as long as the server is saying goodbye, and ends when it has. */
+static void await_messenger(const JackLink *link)
+{
+    const int64_t deadline_ns = clock_now_ns() + SECOND * 3 / 4;
+    while (link->is_lost && tgkill(getpid(), link->messenger, 0) == 0 &&
+           clock_now_ns() < deadline_ns)
+        clock_sleep(5 * MILLISECOND);
+}
+
 static void *keep(void *context)
 {
     JackLink *link = context;
@@ -282,8 +295,10 @@ static void *keep(void *context)
         if (works)
             keep_client(link);
         link->is_freewheeling = false;
-        if (client)
+        if (client) {
+            await_messenger(link);
             jack_client_close(client);
+        }
         if (works)
             set_state(link, LINK_CLOSED);
         retry_due_ns = clock_now_ns() + RETRY_NS;
