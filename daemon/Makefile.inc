@@ -87,6 +87,7 @@ libsound_a_SOURCES = \
     daemon/control/midi.c daemon/control/midi.h \
     daemon/control/player.c daemon/control/player.h \
     daemon/control/setup.c daemon/control/setup.h \
+    daemon/control/stack.c daemon/control/stack.h \
     daemon/control/tables.c daemon/control/tables.h
 
 # The kernels call back into libsound.a, and the vector ones into the scalar ones.

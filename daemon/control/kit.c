@@ -7,7 +7,6 @@
 #include <strings.h>
 
 #include "daemon/control/tables.h"
-#include "protocol/nearest.h"
 
 enum { MAX_LINES = MAX_LAYERS + KEY_COUNT };
 
@@ -19,116 +18,6 @@ static bool is_layer(const Message *line)
 static const char *adjusted_name(const Message *line)
 {
     return strrchr(line->address, '/') + 1;
-}
-
-static void store(Command *layer, Key key, double number)
-{
-    const Param *param = spec_param(layer->spec, key);
-    if (!param)
-        return;
-    layer->number[key] = fminf(fmaxf((float)number, param->min), param->max);
-    layer->given[key] = true;
-}
-
-static void scale(Command *layer, Key key, double factor)
-{
-    store(layer, key, layer->number[key] * factor);
-}
-
-static Command *first_with(Stack *stack, const char *name)
-{
-    for (size_t i = 0; i < stack->count; i++)
-        if (spec_find_param(stack->layers[i].spec, name))
-            return &stack->layers[i];
-    return NULL;
-}
-
-void stack_transpose(Stack *stack, double ratio)
-{
-    for (Command *layer = stack->layers; layer < stack->layers + stack->count; layer++) {
-        scale(layer, KEY_FREQ, ratio);
-        scale(layer, KEY_RATE, ratio);
-        scale(layer, KEY_CUTOFF, ratio);
-    }
-}
-
-/* A sound of Karplus-Strong loops alone is tuned through their rate. */
-static bool tune_loops(Stack *stack, const Command *lead, const char *name, const Arg *value,
-                       Report *report)
-{
-    Command wanted;
-    command_init(&wanted, table_at(VOICE_DRUM));
-    if (!command_set(&wanted, spec_find_param(wanted.spec, name), value, report))
-        return false;
-    const double trips_per_cycle = lead->number[KEY_B] > 0.75f ? 2 : 1;
-    const double hz = lead->number[KEY_RATE] / ((lead->number[KEY_P] - 0.5) * trips_per_cycle);
-    for (size_t i = 0; i < stack->count; i++)
-        scale(&stack->layers[i], KEY_RATE, wanted.number[KEY_FREQ] / hz);
-    return true;
-}
-
-static bool tune(Stack *stack, Command *lead, const char *name, const Arg *value, Report *report)
-{
-    const double before_hz = lead->number[KEY_FREQ];
-    if (!command_set(lead, spec_find_param(lead->spec, name), value, report))
-        return false;
-    for (Command *layer = lead + 1; layer < stack->layers + stack->count; layer++)
-        scale(layer, KEY_FREQ, lead->number[KEY_FREQ] / before_hz);
-    return true;
-}
-
-static void skip_unknown(const Stack *stack, const char *name, Report *report)
-{
-    Nearest nearest = {.typo = name};
-    for (size_t i = 0; i < stack->count; i++)
-        for (size_t k = 0; k < stack->layers[i].spec->param_count; k++)
-            nearest_offer(&nearest, stack->layers[i].spec->params[k].name);
-    report_warn(report, "skipped unknown parameter \"%s\"%s", name, nearest_hint(&nearest));
-}
-
-/* A skin and a bell both have a `shape`, with other words for it. A word goes to the layers that
- * know it best: 2 as one of their own, 1 as perhaps a name of the user's, 0 not at all. */
-static int familiarity(const Command *layer, const char *name, const Arg *value)
-{
-    const Param *param = spec_find_param(layer->spec, name);
-    if (!param || !param->choices)
-        return param ? 2 : -1;
-    Command trial = *layer;
-    if (!command_set(&trial, param, value, &(Report){0}))
-        return 0;
-    return trial.word[param->key] ? 1 : 2;
-}
-
-bool stack_set(Stack *stack, const char *name, const Arg *value, Report *report)
-{
-    Command *first = first_with(stack, name);
-    if (strcasecmp(name, "freq") == 0 || strcasecmp(name, "note") == 0) {
-        if (first)
-            return tune(stack, first, name, value, report);
-        const Command *loop = first_with(stack, "p");
-        if (loop)
-            return tune_loops(stack, loop, name, value, report);
-    }
-    if (!first)
-        skip_unknown(stack, name, report);
-    int best = 0;
-    for (size_t i = 0; i < stack->count; i++)
-        if (familiarity(&stack->layers[i], name, value) > best)
-            best = familiarity(&stack->layers[i], name, value);
-    for (Command *layer = stack->layers; layer < stack->layers + stack->count; layer++) {
-        if (familiarity(layer, name, value) < best)
-            continue;
-        const Param *param = spec_find_param(layer->spec, name);
-        const float own = layer->number[param->key];
-        if (!command_set(layer, param, value, report))
-            return false;
-        /* These keep the layers' balance and timing. */
-        if (param->key == KEY_AMP || param->key == KEY_VELOCITY)
-            scale(layer, param->key, own);
-        if (param->key == KEY_AFTER)
-            store(layer, KEY_AFTER, layer->number[KEY_AFTER] + own);
-    }
-    return true;
 }
 
 static bool stack_build(Stack *stack, const Definition *sound, Report *report)
@@ -148,38 +37,6 @@ static bool stack_build(Stack *stack, const Definition *sound, Report *report)
 void stack_init(Stack *stack, const Definition *sound)
 {
     stack_build(stack, sound, &(Report){0}); /* every line was checked when it came */
-}
-
-void stack_limit_length(Stack *stack, double seconds)
-{
-    for (Command *layer = stack->layers; layer < stack->layers + stack->count; layer++) {
-        const float *number = layer->number;
-        const double left = seconds - number[KEY_ATTACK];
-        if (!(number[KEY_HOLD] <= left)) {
-            store(layer, KEY_HOLD, left);
-            store(layer, KEY_RELEASE, fmin(number[KEY_RELEASE], 0.03));
-        } else if (number[KEY_HOLD] + number[KEY_RELEASE] > left) {
-            store(layer, KEY_RELEASE, left - number[KEY_HOLD]);
-        }
-    }
-}
-
-bool stack_finish(Stack *stack, Report *report)
-{
-    Command *end = stack->layers + stack->count;
-    for (Command *layer = stack->layers; layer < end; layer++) {
-        if (!command_check(layer, report))
-            return false;
-        /* Of each group, only the layer that sounds first chokes. */
-        const float after = layer->number[KEY_AFTER];
-        for (const Command *other = stack->layers; layer->number[KEY_CHOKE] > 0 && other < end;
-             other++)
-            if (other->number[KEY_CHOKE] == layer->number[KEY_CHOKE] &&
-                (other->number[KEY_AFTER] < after ||
-                 (other->number[KEY_AFTER] == after && other < layer)))
-                store(layer, KEY_LAYER, 1);
-    }
-    return true;
 }
 
 /* The NAME of /kit/NAME or /kit/NAME/PARAM. */
@@ -209,9 +66,9 @@ bool kit_resolve(const Library *library, const Command *command, Stack *stack, R
                                arg_to_text(&args[i], text));
         if (i + 1 == command->rest_count)
             report_warn(report, "skipped %s, which has no value", args[i].word);
-        else if (!first_with(stack, args[i].word) && args[i + 1].type == ARG_WORD &&
-                 first_with(stack, args[i + 1].word) && (command->rest_count - i) % 2)
-            skip_unknown(stack, args[i--].word, report); /* it has no value either */
+        else if (!stack_first_with(stack, args[i].word) && args[i + 1].type == ARG_WORD &&
+                 stack_first_with(stack, args[i + 1].word) && (command->rest_count - i) % 2)
+            stack_skip_unknown(stack, args[i--].word, report); /* it has no value either */
         else if (!stack_set(stack, args[i].word, &args[i + 1], report))
             return false;
     }
@@ -328,7 +185,8 @@ bool kit_adjust(Library *library, const Command *command, bool is_restoring, Rep
     if (!stack_set(&stack, name, line.args, report) ||
         (!is_restoring && !stack_finish(&stack, report)))
         return false;
-    if (!first_with(&stack, name) && !(replaces(name, "freq") && first_with(&stack, "p")))
+    if (!stack_first_with(&stack, name) &&
+        !(replaces(name, "freq") && stack_first_with(&stack, "p")))
         return true;
     if (!check_names(library, &stack, report))
         return false;

@@ -3,13 +3,7 @@
 #pragma once
 
 #include "daemon/control/library.h"
-#include "protocol/bounds.h"
-#include "protocol/command.h"
-
-typedef struct {
-    Command layers[MAX_LAYERS];
-    size_t count;
-} Stack;
+#include "daemon/control/stack.h"
 
 /* /sound/set and /sound/add. */
 bool kit_define(Library *library, const Command *command, Report *report);
@@ -22,18 +16,6 @@ bool kit_resolve(const Library *library, const Command *command, Stack *stack, R
 
 /* The sound as defined and adjusted. The stack borrows from it. */
 void stack_init(Stack *stack, const Definition *sound);
-
-/* Applies one name-value pair. */
-bool stack_set(Stack *stack, const char *name, const Arg *value, Report *report);
-
-/* Multiplies every frequency, as playing a sample faster would. */
-void stack_transpose(Stack *stack, double ratio);
-
-/* Shortens the envelopes that last longer. */
-void stack_limit_length(Stack *stack, double seconds);
-
-/* Last of all: checks the layers, and keeps them from choking each other. */
-bool stack_finish(Stack *stack, Report *report);
 
 /* The value that /kit/NAME/PARAM would leave unchanged. `layer` is the first of the sound's stack
  * that has the parameter. */
