@@ -46,7 +46,7 @@ def test_it_comes_back_ten_times_with_its_wiring_and_kit_and_no_stale_hits(daemo
     daemon.wait_status(wiring=wiring)
     use = []
     for turn in range(10):
-        daemon.ask("/storm/start", "/drum/hit after 5")
+        daemon.ask("/drum/hit hold 600", "/drum/hit after 5")
         jack.stop(signal.SIGKILL if turn % 2 else signal.SIGTERM)
         daemon.wait_status(jack="waiting")
         daemon.ask("/kit/tone", bundle(time.time() + 0.01, line("/kit/tone")))
