@@ -48,7 +48,8 @@ bench: all
 	$(MAKE) $(AM_MAKEFLAGS) tests/bench/blocks tests/tools/flood
 	RIMSHOT_BUILD=$(abs_builddir) $(srcdir)/scripts/bench $(PARTS)
 
-# All of tests/ is shipped, less what Python leaves there.
-EXTRA_DIST += tests setup.cfg
+# Naming the whole folder would ship what has been built in it too.
+EXTRA_DIST += setup.cfg tests/appliance/trials tests/data
 dist-hook:
-	find $(distdir) -name __pycache__ -prune -exec rm -rf {} +
+	(cd $(srcdir) && find tests -name '*.py' -o -name '*.h' -o -name packages.txt | tar -cf - -T -) | \
+	    tar -xf - -C $(distdir)

@@ -254,7 +254,7 @@ static void follow_storm(Player *player, const Receipt *receipt)
     Command command;
     Command storm;
     command_bind(&command, message, &(Report){0});
-    if (command.spec->action == ACTION_VOICE_RELEASE &&
+    if (!is_start && command.spec->action == ACTION_VOICE_RELEASE &&
         command_bind(&storm, player->storm->message, &(Report){0}) &&
         (storm.number[KEY_ID] == 0 || storm.number[KEY_ID] != command.number[KEY_ID]))
         return;
