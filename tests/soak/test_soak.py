@@ -2,7 +2,6 @@
 import os
 import random
 import signal
-import subprocess
 import time
 import urllib.request
 from pathlib import Path
@@ -13,7 +12,7 @@ import soundfile
 
 from support.osc import Client, bundle, line
 from support.rig import BUILD, end
-from support.sound import try_render
+from support.sound import render_peak_bytes, try_render
 
 RENDER_SECONDS = int(os.environ.get("RIMSHOT_SOAK_RENDER_SECONDS", 600))
 LIVE_SECONDS = int(os.environ.get("RIMSHOT_SOAK_LIVE_SECONDS", 15))
@@ -56,26 +55,10 @@ def test_a_long_render_stays_in_bounds_and_ends_in_silence(tmp_path):
         score.writelines(
             f"{tick / 10} {random_line(dice)}\n" for tick in range(10 * RENDER_SECONDS)
         )
-    done = subprocess.run(
-        [
-            "/usr/bin/time",
-            "-f",
-            "%M",
-            BUILD / "rimshotd",
-            "--render",
-            tmp_path / "a.score",
-            "--output",
-            tmp_path / "a.wav",
-            "--record-format",
-            "pcm16",
-            "--voices",
-            "24",
-        ],
-        capture_output=True,
-        text=True,
-        check=True,
+    peak_bytes = render_peak_bytes(
+        tmp_path / "a.score", tmp_path / "a.wav", "--record-format", "pcm16", "--voices", 24
     )
-    assert int(done.stderr) * 1024 < 24e6 + 2.2 * (tmp_path / "a.score").stat().st_size
+    assert peak_bytes < 24e6 + 2.2 * (tmp_path / "a.score").stat().st_size
     # It ends only when every voice has, and the longest sound lasts 8 seconds.
     assert RENDER_SECONDS - 1 < soundfile.info(tmp_path / "a.wav").duration < RENDER_SECONDS + 15
     with soundfile.SoundFile(tmp_path / "a.wav") as sound:
@@ -83,7 +66,7 @@ def test_a_long_render_stays_in_bounds_and_ends_in_silence(tmp_path):
             sound.seek(int(start * 48000))
             assert 0.1 < np.abs(sound.read(5 * 48000)).max() < 1
     (tmp_path / "a.wav").unlink()
-    print(f"{RENDER_SECONDS} s in {int(done.stderr) // 1024} MB")
+    print(f"{RENDER_SECONDS} s in {peak_bytes >> 20} MB")
 
 
 def play_a_round(daemon, dice, takes):

@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from support.rig import BUILD, DATA
-from support.sound import onsets, render, try_render
+from support.sound import onsets, render, render_peak_bytes, try_render
 
 CLEAN = """# für später
 /table/set "my é" 1 -0.5 0.25
@@ -187,25 +187,9 @@ def test_a_million_lines_take_memory_in_proportion(tmp_path):
                 for i in range(count)
             )
         )
-        done = subprocess.run(
-            [
-                "/usr/bin/time",
-                "-f",
-                "%M",
-                BUILD / "rimshotd",
-                "--render",
-                path,
-                "--output",
-                tmp_path / "a.wav",
-                "--rate",
-                "8000",
-            ],
-            capture_output=True,
-            text=True,
-            check=True,
-        )
+        peak = render_peak_bytes(path, tmp_path / "a.wav", "--rate", 8000)
         assert soundfile.info(tmp_path / "a.wav").duration == pytest.approx(count / 20000, abs=0.05)
-        return int(done.stderr) * 1024, path.stat().st_size
+        return peak, path.stat().st_size
 
     (small, _), (large, size) = peak_bytes(1000), peak_bytes(1000000)
     assert large - small < 2.2 * size

@@ -32,6 +32,13 @@ def try_render(score, output, *options):
     return done
 
 
+def render_peak_bytes(path, output, *options):
+    """Renders a score file, however long that takes, and returns the most memory it used."""
+    command = [BUILD / "rimshotd", "--render", path, "--output", output, *map(str, options)]
+    done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, check=True)
+    return int(done.stderr) * 1024
+
+
 def render(score, *options, rate=48000, seconds=None):
     """Frames by channels. A warning counts as a failure."""
     with tempfile.TemporaryDirectory() as folder:
