@@ -23,8 +23,7 @@ bool address_is_reply(const char *address)
     return ends_with(address, ".reply") || ends_with(address, "/reply");
 }
 
-/* What phone apps send unasked: pings, tilt, page changes and touches. */
-static bool is_chatter(const char *address)
+bool address_is_chatter(const char *address)
 {
     const bool is_page =
         *address == '/' && address[1] && !address[1 + strspn(address + 1, "0123456789")];
@@ -145,7 +144,7 @@ static bool is_button(Lone lone, float number)
 
 bool command_bind(Command *command, const Message *message, Report *report)
 {
-    if (address_is_reply(message->address) || is_chatter(message->address))
+    if (address_is_reply(message->address) || address_is_chatter(message->address))
         return false;
     const Spec *spec = table_find(message->address);
     if (!spec)

@@ -43,4 +43,7 @@ Message command_to_message(const Command *command, Arg args[2 * KEY_COUNT]);
  * for ever. */
 bool address_is_reply(const char *address);
 
+/* What phone apps send unasked: pings, tilt, page changes and touches. */
+bool address_is_chatter(const char *address);
+
 double note_to_hz(double note);

@@ -90,7 +90,7 @@ static bool check_sound_name(const char *name, Report *report)
                 name);
     char address[MAX_ADDRESS_BYTES + 1];
     snprintf(address, sizeof address, "/kit/%s", name);
-    if (strcasecmp(name, "z") == 0 || address_is_reply(address))
+    if (address_is_chatter(address) || address_is_reply(address))
         return report_fail(report, "%s would be ignored, as a phone's touch or a reply is",
                            address);
     return true;

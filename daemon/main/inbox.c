@@ -212,10 +212,12 @@ void inbox_play_overture(Inbox *inbox, Overture *overture)
     overture_clear(overture);
 }
 
-void inbox_run_own(Inbox *inbox, const Message *message, int64_t frame)
+int64_t inbox_run_own(Inbox *inbox, const Message *message, int64_t frame)
 {
-    run(inbox, &(Entry){.message = (Message *)message},
-        frame > next_frame(inbox) ? frame : next_frame(inbox), AT_ONCE);
+    const int64_t earliest = next_frame(inbox);
+    frame = frame > earliest ? frame : earliest;
+    run(inbox, &(Entry){.message = (Message *)message}, frame, AT_ONCE);
+    return frame;
 }
 
 static void on_midi_message(void *context, const Message *message)

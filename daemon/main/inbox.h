@@ -31,8 +31,9 @@ void inbox_receive(void *inbox, const Peer *peer, const void *bytes, size_t size
 /* Schedules the lines from now, and clears the overture. */
 void inbox_play_overture(Inbox *inbox, Overture *overture);
 
-/* Carries out a message of the daemon's own, at that frame or at once if it has passed. */
-void inbox_run_own(Inbox *inbox, const Message *message, int64_t frame);
+/* Carries out a message of the daemon's own, at that frame or at once if it has passed. Returns the
+ * frame that it got. */
+int64_t inbox_run_own(Inbox *inbox, const Message *message, int64_t frame);
 
 /* Carries out MIDI, and what is nearly due. Returns when it next has something to do. */
 int64_t inbox_update(Inbox *inbox);

@@ -179,8 +179,7 @@ static void fade_out(Server *server)
     if (!stage->is_running)
         return;
     const int64_t frame =
-        server->quit_frame > stage_next_frame(stage) ? server->quit_frame : stage_next_frame(stage);
-    inbox_run_own(&server->inbox, &(Message){.address = "/stop"}, frame);
+        inbox_run_own(&server->inbox, &(Message){.address = "/stop"}, server->quit_frame);
     engine_commit(stage->playback->engine);
     const int64_t end_frame = frame + stage->status.rate_hz / 50 + stage->status.period_frames +
                               stage->status.latency_frames;
