@@ -17,7 +17,7 @@ vector_cflags = $(AM_CFLAGS) -ffp-contract=fast
 
 kernel_libraries = libscalar.a
 libscalar_a_SOURCES = $(kernel_sources) $(scalar_sources)
-libscalar_a_CFLAGS = $(AM_CFLAGS) -DISA=scalar
+libscalar_a_CFLAGS = $(AM_CFLAGS) -DISA=scalar -DLANES=1
 
 if X86
 kernel_libraries += libsse2.a libavx2.a libavx512.a
@@ -76,6 +76,7 @@ libsound_a_SOURCES = \
     daemon/engine/limiter.c daemon/engine/limiter.h \
     daemon/engine/mixer.c daemon/engine/mixer.h \
     daemon/engine/pool.c daemon/engine/pool.h \
+    daemon/engine/prefetch.h \
     daemon/engine/room.c daemon/engine/room.h \
     daemon/control/conductor.c daemon/control/conductor.h \
     daemon/control/cue.c daemon/control/cue.h \

@@ -4,4 +4,4 @@
 #define QUOTE(name) QUOTE_(name)
 #define X(kernel) .kernel = KERNEL(kernel),
 
-const Kernels KERNEL(kernels) = {.name = QUOTE(ISA), EACH_KERNEL(X)};
+const Kernels KERNEL(kernels) = {.name = QUOTE(ISA), .lanes = LANES, EACH_KERNEL(X)};

@@ -113,10 +113,25 @@ typedef struct {
 /* So many, because a single block would spend most of its time getting started. */
 enum { CHIRP_FRAMES = 4 * BLOCK };
 
-/* The sine of start + speed * n + square * n^2, where a cycle is 2^32. It is true to -90 dB for a
- * `square` within CHIRP_MAX_SQUARE cycles. */
+/* The sine of phase + speed * n + square * n^2, where a cycle is 2^64. It is true to -90 dB for a
+ * `square` within CHIRP_MAX_SQUARE cycles. Whoever changes those three clears `is_planned`. */
+typedef struct {
+    ALIGNED float ahead[CHIRP_FRAMES - BLOCK];
+    uint64_t phase, speed, square;
+    bool is_planned;
+    ALIGNED float rows[2][MAX_LANES], columns[2][MAX_LANES]; /* the kernel's own */
+} Chirp;
+
 #define CHIRP_MAX_SQUARE 6e-7
-typedef void chirp_fn(float *out, uint32_t start, uint32_t speed, uint32_t square);
+
+static inline void chirp_advance(Chirp *chirp)
+{
+    chirp->phase += CHIRP_FRAMES * (chirp->speed + CHIRP_FRAMES * chirp->square);
+    chirp->speed += CHIRP_FRAMES * (2 * chirp->square);
+}
+
+/* Writes a block to `out` and the rest to the chirp's `ahead`, and advances it. */
+typedef void chirp_fn(float *out, Chirp *chirp);
 /* Band-limited, and silent above half the sample rate. */
 typedef void oscillate_fn(float *out, Wave wave, const Sweep *sweep);
 typedef void squares_fn(float *out, const Squares *squares);
@@ -130,12 +145,18 @@ typedef void noise_fn(float *out, uint32_t counter, float gain);
 typedef struct {
     int count;
     float *re, *im;
-    float *cycles, *decay; /* per frame; the level is multiplied by exp(-decay) */
-    float *cache;          /* MODE_CACHE_FLOATS for each of `capacity`, laid out by the kernel */
+    float *cycles, *decay; /* per frame: between 0 and 1/2, and a factor of exp(-decay) */
+    float *cache;          /* laid out by the kernel */
     int capacity;
 } Modes;
 
-enum { MODE_CACHE_FLOATS = 2 * MAX_LANES + 4, MAX_MODES = 64 };
+enum { MODE_CACHE_ARRAYS = 6, MAX_MODES = 64 };
+
+/* So many arrays, and a vector for each mode. */
+static inline int modes_cache_floats(int count, int lanes)
+{
+    return MODE_CACHE_ARRAYS * round_up(count, MAX_LANES) + round_up(count * lanes, MAX_LANES);
+}
 
 /* Fills the cache for the frequencies times `pitch`. */
 typedef void tune_modes_fn(Modes *modes, float pitch);
@@ -153,6 +174,7 @@ typedef void ring_modes_fn(float *out, Modes *modes);
 
 typedef struct {
     const char *name;
+    int lanes;
 #define X(kernel) kernel##_fn *kernel; // NOLINT(bugprone-macro-parentheses)
     EACH_KERNEL(X)
 #undef X

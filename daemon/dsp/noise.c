@@ -36,14 +36,22 @@ __attribute__((constructor)) static void design_filters(void)
     filter_design(&filters[COLOR_PINK], &cascade);
 }
 
-void noise_init(Noise *noise, Color color, uint32_t counter, double rate_hz)
+static StreamKind kind_for(double step)
 {
-    noise->color = color;
-    noise->counter = counter;
-    noise->word = random_bits(~counter);
-    noise->step = NOISE_RATE_HZ / rate_hz;
-    stream_init(&noise->stream, noise->step <= SINC_MAX_STEP ? STREAM_SINC_UP : STREAM_SINC_DOWN,
-                noise->memory, STREAM_DOWN_FLOATS, 0);
+    return step <= SINC_MAX_STEP ? STREAM_SINC_UP : STREAM_SINC_DOWN;
+}
+
+int noise_floats(double rate_hz)
+{
+    const double step = NOISE_RATE_HZ / rate_hz;
+    return step == 1 ? 0 : stream_floats(kind_for(step), step, 0);
+}
+
+void noise_init(Noise *noise, float *memory, Color color, uint32_t counter, double rate_hz)
+{
+    *noise = (Noise){color, counter, random_bits(~counter), .step = NOISE_RATE_HZ / rate_hz};
+    if (noise->step != 1)
+        stream_init(&noise->stream, kind_for(noise->step), memory, noise_floats(rate_hz), 0);
 }
 
 static void generate(void *context, const Kernels *kernels, float *out)

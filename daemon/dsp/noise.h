@@ -19,11 +19,13 @@ typedef struct {
     double step;
     Stream stream;
     FilterState filter_state;
-    ALIGNED float memory[STREAM_DOWN_FLOATS];
 } Noise;
 
-/* `noise` is zeroed, and stays where it is. Each colour peaks near 1. */
-void noise_init(Noise *noise, Color color, uint32_t counter, double rate_hz);
+/* None at NOISE_RATE_HZ. */
+int noise_floats(double rate_hz);
+
+/* `memory` is aligned, zeroed, and noise_floats long. Each colour peaks near 1. */
+void noise_init(Noise *noise, float *memory, Color color, uint32_t counter, double rate_hz);
 
 /* In the first block, it begins after `silent_frames`. `out` has room for MAX_LANES floats more
  * than a block. */

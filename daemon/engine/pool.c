@@ -1,6 +1,7 @@
 #include "daemon/engine/pool.h"
 
 #include "daemon/base/memory.h"
+#include "daemon/engine/prefetch.h"
 
 #define ENDED (-1.0f) /* in place of a quietness */
 
@@ -118,9 +119,8 @@ __attribute__((noinline)) static const float *render_shaped(Pool *pool, int inde
                                                             const Kernels *kernels, float *scratch)
 {
     Voice *voice = pool->voices[index];
-    /* A new voice is all cold, and fetching it piecemeal would be most of its first block. */
-    for (size_t at = 0; voice->age <= 0 && at < voice->bytes && at < 8192; at += ALIGNMENT)
-        __builtin_prefetch((const char *)voice + at);
+    if (voice->age <= 0)
+        prefetch_newcomer(voice);
     const float *signal = voice_render(voice, kernels, scratch);
     pool->leaving -= voice->is_leaving;
     signal = voice_shape(voice, kernels, signal, scratch);
@@ -130,31 +130,17 @@ __attribute__((noinline)) static const float *render_shaped(Pool *pool, int inde
     return signal;
 }
 
-enum { LOOK_AHEAD = 4 };
-
-/* Hundreds of voices do not fit the nearest cache. Unless inlined, GCC drops this as idle. */
-__attribute__((always_inline)) static inline void prefetch(Voice *const *voices)
-{
-    __builtin_prefetch(&voices[LOOK_AHEAD]->render);
-    __builtin_prefetch(voices[LOOK_AHEAD] + 1);
-    const float *samples = voices[1]->next_read;
-#pragma GCC unroll 8
-    for (int n = 0; samples && n <= BLOCK; n += MAX_LANES)
-        __builtin_prefetch(samples + n);
-}
-
 static void render_batch(Pool *pool, int first, int count, const Kernels *kernels, Mixer *mixer)
 {
     ALIGNED float scratch[MIX_BATCH][SCRATCH_FLOATS];
     Input inputs[MIX_BATCH];
     Voice *const *voices = pool->voices + first;
-    const int left = pool->count - first;
+    const Reach reach = prefetch_reach(pool->count, first + count);
     uint32_t routes = 0;
     for (int i = 0; i < count; i++) {
-        if (i + LOOK_AHEAD < left)
-            prefetch(voices + i);
         Voice *voice = voices[i];
-        const float *signal = voice->plain_blocks > 0
+        prefetch_beyond(voices + i, reach);
+        const float *signal = __builtin_expect(voice->plain_blocks > 0, true)
                                   ? voice_render(voice, kernels, scratch[i])
                                   : render_shaped(pool, first + i, kernels, scratch[i]);
         inputs[i] = (Input){signal, voice->fader};

@@ -83,9 +83,9 @@ double partial_side_gain(const Partial *partial, int side)
     return gains[side] * M_SQRT2;
 }
 
-int bank_floats(int count)
+int bank_floats(int count, const Kernels *kernels)
 {
-    return (5 + MODE_CACHE_FLOATS) * round_up(count, MAX_LANES);
+    return 5 * round_up(count, MAX_LANES) + modes_cache_floats(count, kernels->lanes);
 }
 
 void bank_init(Bank *bank, float *memory, const Partial *partials, int count, double gain, int side,
@@ -94,12 +94,13 @@ void bank_init(Bank *bank, float *memory, const Partial *partials, int count, do
     const int size = round_up(count, MAX_LANES);
     Modes *modes = &bank->modes;
     *modes = (Modes){.count = count, .capacity = size};
-    modes->cycles = memory;
-    modes->decay = memory + size;
-    bank->last_frames = memory + 2 * size;
-    modes->re = memory + 3 * size;
-    modes->im = memory + 4 * size;
-    modes->cache = memory + 5 * size;
+    /* In the order of their use. */
+    bank->last_frames = memory;
+    modes->re = memory + size;
+    modes->im = memory + 2 * size;
+    modes->cache = memory + 3 * size;
+    modes->cycles = modes->cache + modes_cache_floats(count, hit->kernels->lanes);
+    modes->decay = modes->cycles + size;
     const double total_level = partials_total_level(partials, count);
     for (int i = 0; i < count; i++) {
         const Partial *partial = &partials[i];

@@ -35,7 +35,7 @@ int partials_prune(Partial *partials, int count, double rate_hz, double top_pitc
 
 double partials_total_level(const Partial *partials, int count);
 
-int bank_floats(int count);
+int bank_floats(int count, const Kernels *kernels);
 
 /* `memory` is aligned, zeroed, and bank_floats long. `side` is 0 or 1 for one side of a stereo
  * voice, and otherwise -1. */

@@ -22,9 +22,9 @@ static const double marimba[][3] = {{1, 1, 1}, {3.99, 0.5, 0.3}, {10.65, 0.3, 0.
 
 typedef struct {
     Voice voice;
-    Bank banks[2];
     /* While a burst lasts, the sound is read from `onsets`, which reach a block to either side. */
     int onset_frames;
+    Bank banks[2];
     float *onsets[2];
     ALIGNED float memory[];
 } Bell;
@@ -101,8 +101,8 @@ enum { MAX_BURST_SAMPLES = 2400 + BLOCK };
 static int make_burst(float *burst, const Hit *hit)
 {
     const int count = (int)clamp(hit_number(hit, KEY_BURST) * NOISE_RATE_HZ, 1, 2400);
-    Noise noise = {0};
-    noise_init(&noise, COLOR_PINK, hit_random(hit, 1), NOISE_RATE_HZ);
+    Noise noise;
+    noise_init(&noise, NULL, COLOR_PINK, hit_random(hit, 1), NOISE_RATE_HZ);
     for (int n = 0; n < count; n += BLOCK)
         noise_render(&noise, hit->kernels, burst + n, 0);
     return count;
@@ -164,11 +164,10 @@ Voice *bell_create(const Hit *hit)
     count = partials_prune(partials, count, hit->rate_hz, 1);
     const int sides = hit_number(hit, KEY_SPREAD) > 0 ? 2 : 1;
     const int onset_frames = (int)ceil(hit_number(hit, KEY_BURST) * hit->rate_hz);
-    const int bank_size = bank_floats(count);
-    const int side_size =
-        bank_size + (onset_frames ? round_up(onset_frames + 2 * BLOCK, BLOCK) : 0);
-    Bell *bell =
-        voice_allocate(hit, sizeof(Bell) + (size_t)(sides * side_size) * sizeof(float), render);
+    const int bank_size = bank_floats(count, hit->kernels);
+    const int onset_size = onset_frames ? round_up(onset_frames + 2 * BLOCK, BLOCK) : 0;
+    const int floats = sides * (bank_size + onset_size);
+    Bell *bell = voice_allocate(hit, sizeof(Bell) + (size_t)floats * sizeof(float), render);
     if (!bell)
         return NULL;
     bell->voice.routes |= sides == 2 ? ROUTE_STEREO : 0;
@@ -176,14 +175,14 @@ Voice *bell_create(const Hit *hit)
         fmin(2 * hit->rate_hz / hit_number(hit, KEY_FREQ), 0.05 * hit->rate_hz);
     bell->onset_frames = onset_frames;
     for (int side = 0; onset_frames && side < sides; side++)
-        bell->onsets[side] = bell->memory + side * side_size + bank_size + BLOCK;
+        bell->onsets[side] = bell->memory + sides * bank_size + side * onset_size + BLOCK;
 
     /* Many partials never all peak at once. */
     const double gain =
         onset_frames ? ring_burst(bell, partials, &count, hit) : (count > 2 ? 1.2 : 1) / full_level;
     for (int side = 0; side < sides; side++)
-        bank_init(&bell->banks[side], bell->memory + side * side_size, partials, count, gain,
+        bank_init(&bell->banks[side], bell->memory + side * bank_size, partials, count, gain,
                   sides == 2 ? side : -1, hit);
-    bell->voice.next_read = bell->banks[0].modes.re;
+    voice_will_read(&bell->voice, bell->memory, sides * bank_size);
     return &bell->voice;
 }

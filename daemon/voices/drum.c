@@ -13,7 +13,8 @@ typedef struct {
     float curve;            /* 0 if straight */
     float noise_level;
     Wave wave;
-    ALIGNED float memory[]; /* a Noise, or CHIRP_FRAMES of a plain sine */
+    Noise noise;
+    ALIGNED float memory[]; /* the noise's, or a Chirp */
 } Drum;
 
 static void advance(Drum *drum, double cycles)
@@ -54,38 +55,67 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
 
     oscillate(drum, kernels, scratch);
     if (drum->noise_level > 0) {
-        noise_render((Noise *)drum->memory, kernels, scratch + BLOCK, voice_early_frames(voice));
+        noise_render(&drum->noise, kernels, scratch + BLOCK, voice_early_frames(voice));
         kernels->add(scratch, scratch + BLOCK, drum->noise_level);
     }
     return scratch;
 }
 
-static uint32_t to_fixed(double cycles)
+static uint64_t to_fixed(double cycles)
 {
-    return (uint32_t)llrint(cycles * 0x1p32);
+    return (uint64_t)llrint((cycles - rint(cycles)) * 0x1p63) * 2;
 }
 
-/* A sine with a straight sweep, which nothing can bend, is computed some blocks ahead. */
-static const float *render_plain(Voice *voice, const Kernels *kernels, float *scratch)
+static void start_chirp(Chirp *chirp, double phase, double speed, double slope)
+{
+    chirp->phase = to_fixed(phase);
+    chirp->speed = to_fixed(speed);
+    chirp->square = to_fixed(slope / 2);
+    chirp->is_planned = false;
+}
+
+/* Of the speed, per frame, in a straight sweep. */
+static double slope_of(const Drum *drum)
+{
+    return -drum->speed * drum->sweep * drum->per_sweep_frame;
+}
+
+static const float *render_chirp(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    Chirp *chirp = (Chirp *)((Drum *)voice)->memory;
+    voice->ahead = chirp->ahead;
+    voice->blocks_ahead = CHIRP_FRAMES / BLOCK - 1;
+    kernels->chirp(scratch, chirp);
+    return scratch;
+}
+
+/* A sine with a straight sweep, which nothing can bend, is one chirp nearly up to where the sweep
+ * begins, and another from there on. */
+static const float *render_until_sweep(Voice *voice, const Kernels *kernels, float *scratch)
 {
     Drum *drum = (Drum *)voice;
+    Chirp *chirp = (Chirp *)drum->memory;
     const double since = voice->age - drum->sweep_start;
-    if (voice->age < 0 || (since < 0 && since > -CHIRP_FRAMES))
-        return render(voice, kernels, scratch);
-    const double slope = since >= 0 ? -drum->speed * drum->sweep * drum->per_sweep_frame : 0;
-    const double speed = drum->speed + slope * since;
-    const uint32_t start = to_fixed(drum->phase);
-    advance(drum, CHIRP_FRAMES * (speed + CHIRP_FRAMES * slope / 2));
-    voice->ahead = drum->memory + BLOCK;
-    voice->blocks_ahead = CHIRP_FRAMES / BLOCK - 1;
-    kernels->chirp(drum->memory, start, to_fixed(speed), to_fixed(slope / 2));
-    return drum->memory;
+    voice_will_read(voice, &chirp->phase, (sizeof *chirp - sizeof chirp->ahead) / sizeof(float));
+    if (voice->age <= 0)
+        start_chirp(chirp, drum->speed * voice->age, drum->speed, 0);
+    if (since <= -CHIRP_FRAMES)
+        return render_chirp(voice, kernels, scratch);
+    drum->phase = fmod(drum->speed * voice->age, 1);
+    render(voice, kernels, scratch);
+    if (since + BLOCK >= 0) {
+        const double slope = slope_of(drum);
+        start_chirp(chirp, drum->phase, drum->speed + slope * (since + BLOCK), slope);
+        voice->render = render_chirp;
+    }
+    return scratch;
 }
 
 Voice *drum_create(const Hit *hit)
 {
     const float noise_level = (float)hit_number(hit, KEY_NOISE);
-    const size_t bytes = noise_level > 0 ? sizeof(Noise) : CHIRP_FRAMES * sizeof(float);
+    const size_t bytes =
+        noise_level > 0 ? (size_t)noise_floats(hit->rate_hz) * sizeof(float) : sizeof(Chirp);
     Drum *drum = voice_allocate(hit, sizeof(Drum) + bytes, render);
     if (!drum)
         return NULL;
@@ -97,13 +127,13 @@ Voice *drum_create(const Hit *hit)
     drum->curve = release->bend == BEND_STRAIGHT ? 0 : release->exponent;
     drum->wave = (Wave)hit_number(hit, KEY_WAVE);
     if (drum->wave == WAVE_SINE && drum->curve == 0 && noise_level == 0 && !drum->voice.id &&
-        fabs(drum->speed * drum->sweep) * drum->per_sweep_frame / 2 < CHIRP_MAX_SQUARE &&
+        fabs(slope_of(drum)) / 2 < CHIRP_MAX_SQUARE &&
         drum->speed * fmax(1, 1 - drum->sweep) < 0.46)
-        drum->voice.render = render_plain;
+        drum->voice.render = render_until_sweep;
     drum->noise_level = noise_level;
     if (noise_level > 0)
-        noise_init((Noise *)drum->memory, (Color)hit_number(hit, KEY_COLOR), hit_random(hit, 0),
-                   hit->rate_hz);
+        noise_init(&drum->noise, drum->memory, (Color)hit_number(hit, KEY_COLOR),
+                   hit_random(hit, 0), hit->rate_hz);
     voice_allow_bends(&drum->voice, hit);
     return &drum->voice;
 }

@@ -72,7 +72,7 @@ void *voice_allocate(const Hit *hit, size_t bytes, Render *render)
     const float *number = hit->command->number;
     voice->allocation = allocation;
     voice->render = render;
-    voice->bytes = bytes;
+    voice->bytes = (uint32_t)bytes;
     voice->rate_hz = hit->rate_hz;
     voice->send = number[KEY_REVERB];
     voice->routes = 1U << (int)number[KEY_BUS] | (voice->send > 0 ? 1U << SEND_BUS : 0);

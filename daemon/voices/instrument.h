@@ -36,6 +36,13 @@ static inline double voice_pitch(const Voice *voice)
     return voice->is_bent ? exp2(ramp_at(&voice->octaves, voice->age + BLOCK / 2.0)) : 1;
 }
 
+/* Has what the next block will read fetched early. */
+static inline void voice_will_read(Voice *voice, const void *memory, int floats)
+{
+    voice->next_read = memory;
+    voice->next_lines = (uint8_t)(floats < 128 * MAX_LANES ? floats / MAX_LANES : 128);
+}
+
 /* How many frames of this block lie before the voice begins. */
 static inline int voice_early_frames(const Voice *voice)
 {

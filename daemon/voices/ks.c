@@ -46,7 +46,7 @@ Voice *ks_create(const Hit *hit)
     if (!ks)
         return NULL;
     ks->step = step;
-    ks->voice.next_read = (const float *)&ks->chance;
+    voice_will_read(&ks->voice, &ks->chance, BLOCK + MAX_LANES);
     stream_init(&ks->stream, kind, ks->memory, stream_size, 0);
     float *past = delay_init(&ks->delay, ks->memory + stream_size, length);
     loop_fill(past, length, hit, (int)hit_number(hit, KEY_WAVETABLE));

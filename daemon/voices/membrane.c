@@ -31,7 +31,7 @@ typedef struct {
     Ramp slap;
     Noise noise;
     Filter slap_filter;
-    ALIGNED float memory[];
+    ALIGNED float memory[]; /* the bank's, then the noise's */
 } Membrane;
 
 static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
@@ -80,11 +80,11 @@ static int list_partials(Partial *partials, const Hit *hit)
     return count;
 }
 
-static void prepare_slap(Membrane *membrane, const Hit *hit, double hardness)
+static void prepare_slap(Membrane *membrane, float *memory, const Hit *hit, double hardness)
 {
     const double from_hz = fmin(6 * hit_number(hit, KEY_FREQ), 8000);
     const double to_hz = from_hz + 800 + 5000 * hardness * hardness;
-    noise_init(&membrane->noise, COLOR_WHITE, hit_random(hit, 0), hit->rate_hz);
+    noise_init(&membrane->noise, memory, COLOR_WHITE, hit_random(hit, 0), hit->rate_hz);
     filter_design(&membrane->slap_filter,
                   &(Cascade){{section_resonant(PASS_HIGH, from_hz / hit->rate_hz, M_SQRT1_2),
                               section_resonant(PASS_LOW, to_hz / hit->rate_hz, M_SQRT1_2)},
@@ -112,17 +112,19 @@ Voice *membrane_create(const Hit *hit)
                                               contact_seconds(hit_number(hit, KEY_HARD)));
     count = partials_prune(partials, count, hit->rate_hz, sqrt(1 + stretch));
 
+    const int bank_size = bank_floats(count, hit->kernels);
+    const int floats = bank_size + noise_floats(hit->rate_hz);
     Membrane *membrane =
-        voice_allocate(hit, sizeof(Membrane) + (size_t)bank_floats(count) * sizeof(float), render);
+        voice_allocate(hit, sizeof(Membrane) + (size_t)floats * sizeof(float), render);
     if (!membrane)
         return NULL;
     bank_init(&membrane->bank, membrane->memory, partials, count, gain, -1, hit);
-    membrane->voice.next_read = membrane->bank.modes.re;
+    voice_will_read(&membrane->voice, membrane->memory, bank_size);
     /* The skin is stretched by its energy, which falls twice as fast as its level. */
     membrane->stretch = (float)stretch;
     membrane->stretch_decay =
         (float)exp(-2 * LN_60_DB * BLOCK / (hit_number(hit, KEY_DECAY) * hit->rate_hz));
-    prepare_slap(membrane, hit, hardness);
+    prepare_slap(membrane, membrane->memory + bank_size, hit, hardness);
     membrane->voice.window_frames = hit->rate_hz / hit_number(hit, KEY_FREQ);
     return &membrane->voice;
 }

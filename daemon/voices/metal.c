@@ -19,6 +19,7 @@ typedef struct {
     FilterState filter_state;
     Noise noise;
     Filter filter;
+    ALIGNED float noise_memory[];
 } Metal;
 
 static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
@@ -92,7 +93,8 @@ static double power_of_noise(const Cascade *cascade, double rate_hz, double top_
 
 Voice *metal_create(const Hit *hit)
 {
-    Metal *metal = voice_allocate(hit, sizeof(Metal), render);
+    const size_t bytes = (size_t)noise_floats(hit->rate_hz) * sizeof(float);
+    Metal *metal = voice_allocate(hit, sizeof(Metal) + bytes, render);
     if (!metal)
         return NULL;
     for (int i = 0; i < SQUARES; i++) {
@@ -111,7 +113,7 @@ Voice *metal_create(const Hit *hit)
     const double noise = hit_number(hit, KEY_NOISE);
     metal->noise_level =
         (float)(noise * sqrt(power / power_of_noise(&cascade, hit->rate_hz, top_hz)));
-    noise_init(&metal->noise, COLOR_WHITE, hit_random(hit, 0), hit->rate_hz);
+    noise_init(&metal->noise, metal->noise_memory, COLOR_WHITE, hit_random(hit, 0), hit->rate_hz);
     cascade.gain = RMS / sqrt(power * (1 + noise * noise));
     filter_design(&metal->filter, &cascade);
     return &metal->voice;

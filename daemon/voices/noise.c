@@ -15,6 +15,7 @@ typedef struct {
     FilterState filter_state;
     Noise noise;
     Filter filter;
+    ALIGNED float noise_memory[];
 } NoiseHit;
 
 /* Each burst but the last has died away when the next begins, as hands that do not quite clap
@@ -65,10 +66,12 @@ static double power_below(const Hit *hit, double rate_hz, double top_hz)
 
 Voice *noise_create(const Hit *hit)
 {
-    NoiseHit *noise = voice_allocate(hit, sizeof(NoiseHit), render);
+    const size_t bytes = (size_t)noise_floats(hit->rate_hz) * sizeof(float);
+    NoiseHit *noise = voice_allocate(hit, sizeof(NoiseHit) + bytes, render);
     if (!noise)
         return NULL;
-    noise_init(&noise->noise, (Color)hit_number(hit, KEY_COLOR), hit_random(hit, 0), hit->rate_hz);
+    noise_init(&noise->noise, noise->noise_memory, (Color)hit_number(hit, KEY_COLOR),
+               hit_random(hit, 0), hit->rate_hz);
 
     /* Filters warp near half the rate: match, where it is heard, what 48 kHz would give. */
     const double heard_hz = fmin(16000, hit->rate_hz / 2);

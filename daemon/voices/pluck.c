@@ -59,7 +59,7 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
     if (voice->age <= 0)
         stream_start(&pluck->stream, voice_early_frames(voice), step);
     stream_read(&pluck->stream, kernels, scratch, step, run_loop, pluck);
-    voice->next_read = stream_next_read(&pluck->stream);
+    voice_will_read(voice, stream_next_read(&pluck->stream), BLOCK + DELAY_MAX_TAPS);
     return scratch;
 }
 

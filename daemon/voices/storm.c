@@ -13,6 +13,7 @@ typedef struct {
     Noise noise;
     FilterState filter_state;
     Filter filter;
+    ALIGNED float noise_memory[];
 } Storm;
 
 /* From 0 to 1, gliding to a new random value at each whole `time`. */
@@ -60,7 +61,8 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
 
 Voice *storm_create(const Hit *hit)
 {
-    Storm *storm = voice_allocate(hit, sizeof(Storm), render);
+    const size_t bytes = (size_t)noise_floats(hit->rate_hz) * sizeof(float);
+    Storm *storm = voice_allocate(hit, sizeof(Storm) + bytes, render);
     if (!storm)
         return NULL;
     storm->voice.routes |= ROUTE_STEREO;
@@ -70,6 +72,6 @@ Voice *storm_create(const Hit *hit)
     storm->changes_per_frame = hit_number(hit, KEY_SPEED) / hit->rate_hz;
     for (uint32_t which = 0; which < WANDERS; which++)
         storm->paths[which] = hit_random(hit, 1 + which);
-    noise_init(&storm->noise, COLOR_PINK, hit_random(hit, 0), hit->rate_hz);
+    noise_init(&storm->noise, storm->noise_memory, COLOR_PINK, hit_random(hit, 0), hit->rate_hz);
     return &storm->voice;
 }

@@ -49,7 +49,7 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
     float *newest = delay_advance(&string->delay, &oldest);
     run_loop(string, kernels, newest, oldest);
     delay_wrap(&string->delay);
-    voice->next_read = delay_oldest(&string->delay);
+    voice_will_read(voice, delay_oldest(&string->delay), BLOCK + DELAY_MAX_TAPS);
     return newest - string->early_frames;
 }
 
@@ -65,7 +65,7 @@ static const float *render_bendable(Voice *voice, const Kernels *kernels, float 
     if (voice->age <= 0)
         stream_start(&string->stream, voice_early_frames(voice), voice_pitch(voice));
     stream_read(&string->stream, kernels, scratch, voice_pitch(voice), run_in_stream, string);
-    voice->next_read = stream_next_read(&string->stream);
+    voice_will_read(voice, stream_next_read(&string->stream), BLOCK + DELAY_MAX_TAPS);
     return scratch;
 }
 
@@ -94,7 +94,7 @@ static double pluck(float *out, int count, const Hit *hit, const StringModel *mo
     const double twice_cosine = 2 * cos(angle);
     const uint32_t counter = hit_random(hit, 0);
 
-    ALIGNED float memory[4 + MODE_CACHE_FLOATS][MAX_MODES];
+    ALIGNED float memory[4 + MODE_CACHE_ARRAYS + MAX_LANES][MAX_MODES];
     memset(memory, 0, 4 * sizeof memory[0]);
     Modes modes = {0, memory[0], memory[1], memory[2], memory[3], memory[4], MAX_MODES};
     double combs[2] = {0, sin(angle)};

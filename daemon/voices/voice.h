@@ -61,7 +61,6 @@ struct Voice {
     bool is_storm;
     bool is_layer;
     bool is_leaving; /* in a fade too quick to be worth stealing */
-    size_t bytes;
     void *allocation, *owner;
 
     /* What every block reads comes last, in one cache line next to the instrument's own. */
@@ -70,9 +69,11 @@ struct Voice {
     int plain_blocks; /* for so many blocks, `fader` is all there is to do */
     uint32_t routes;
     Fader fader;
-    const float *next_read; /* what the next block will want, to be fetched early; or NULL */
+    const float *next_read; /* what the next block will want, to be fetched early */
     const float *ahead;     /* a render may leave finished blocks here, for the next ones */
-    int blocks_ahead;
+    uint32_t bytes;
+    uint8_t next_lines; /* of the cache, from `next_read` on */
+    uint8_t blocks_ahead;
     bool is_bent; /* `octaves` has been moved */
 };
 

@@ -9,10 +9,15 @@ static float sine(float cycles)
     return sinf(2 * (float)M_PI * (cycles - floorf(cycles)));
 }
 
-void KERNEL(chirp)(float *out, uint32_t start, uint32_t speed, uint32_t square)
+void KERNEL(chirp)(float *out, Chirp *chirp)
 {
-    for (uint32_t n = 0; n < CHIRP_FRAMES; n++)
-        out[n] = sine((float)(int32_t)(start + n * (speed + n * square)) * 0x1p-32f);
+    for (uint64_t n = 0; n < CHIRP_FRAMES; n++) {
+        const uint64_t phase = chirp->phase + n * (chirp->speed + n * chirp->square);
+        if (n == BLOCK)
+            out = chirp->ahead;
+        *out++ = sine((float)(int32_t)(phase >> 32) * 0x1p-32f);
+    }
+    chirp_advance(chirp);
 }
 
 static double series(const float terms[EDGE_TERMS], double x)

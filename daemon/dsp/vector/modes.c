@@ -1,20 +1,26 @@
-/* A mode's first two vectors in a block come from its phasor, and each later one from the two
- * before it. Starting afresh every block keeps the recurrence from drifting in pitch. */
+/* Any vector's worth of a mode is a weighted sum of two of its sines, a frame apart. So a mode
+ * keeps only one vector, which matters once thousands of them overflow the caches. */
 #include "daemon/dsp/vector/vec.h"
 
-/* The cache: four arrays across the modes, then each mode's first vector for a phasor of 1 and i.
- */
+/* Six arrays across the modes, then a vector for each. */
 typedef struct {
     float *vector_re, *vector_im; /* turns the phasor by one vector */
     float *block_re, *block_im;   /* and by one block */
-    Vec (*basis)[2];
+    float *cosecant, *cotangent;  /* of its turn by one frame */
+    Vec *sines;                   /* for a phasor of 1, from frame 1 on */
 } Cache;
 
 INLINE Cache cache_of(const Modes *modes)
 {
     float *at = modes->cache;
     const ptrdiff_t size = modes->capacity;
-    return (Cache){at, at + size, at + 2 * size, at + 3 * size, (Vec(*)[2])(at + 4 * size)};
+    return (Cache){at,
+                   at + size,
+                   at + 2 * size,
+                   at + 3 * size,
+                   at + 4 * size,
+                   at + 5 * size,
+                   (Vec *)(at + 6 * size)};
 }
 
 INLINE Phasor turn_over(Vec cycles, Vec decay, Vec frames)
@@ -29,17 +35,6 @@ INLINE Phasor times(Phasor a, Phasor b)
     return (Phasor){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
-INLINE Phasor load_phasor(const float *re, const float *im, int i)
-{
-    return (Phasor){load(re + i), load(im + i)};
-}
-
-INLINE void store_phasor(float *re, float *im, int i, Phasor phasor)
-{
-    store(re + i, phasor.re);
-    store(im + i, phasor.im);
-}
-
 void KERNEL(tune_modes)(Modes *modes, float pitch)
 {
     const Cache cache = cache_of(modes);
@@ -48,13 +43,14 @@ void KERNEL(tune_modes)(Modes *modes, float pitch)
         const Vec decay = load(modes->decay + i);
         store_phasor(cache.vector_re, cache.vector_im, i, turn_over(cycles, decay, splat(LANES)));
         store_phasor(cache.block_re, cache.block_im, i, turn_over(cycles, decay, splat(BLOCK)));
+        const Phasor turn = turn_over(cycles, decay, splat(1));
+        const Vec cosecant = 1 / greater(turn.im, splat(1e-20f));
+        store(cache.cosecant + i, cosecant);
+        store(cache.cotangent + i, turn.re * cosecant);
     }
-    for (int i = 0; i < modes->count; i++) {
-        const Phasor first =
-            turn_over(splat(modes->cycles[i] * pitch), splat(modes->decay[i]), frames_from(0));
-        cache.basis[i][0] = first.im;
-        cache.basis[i][1] = first.re;
-    }
+    for (int i = 0; i < modes->count; i++)
+        cache.sines[i] =
+            turn_over(splat(modes->cycles[i] * pitch), splat(modes->decay[i]), frames_from(1)).im;
 }
 
 void KERNEL(skip_modes)(Modes *modes, float pitch, float frames)
@@ -66,40 +62,82 @@ void KERNEL(skip_modes)(Modes *modes, float pitch, float frames)
     }
 }
 
-/* With only four vectors to a block, the recurrence saves nothing and makes them wait in line. */
+/* A block's first two vectors come from the phasor, and each later one from the two before it.
+ * Starting afresh every block keeps that recurrence from drifting in pitch. With only four vectors
+ * to a block, it saves nothing. */
 enum { FROM_PHASOR = VECTORS == 4 ? 4 : 2 };
 
-void KERNEL(ring_modes)(float *out, Modes *modes)
-{
-    const Cache cache = cache_of(modes);
-    const int count = modes->count;
-    ALIGNED float re[FROM_PHASOR][MAX_MODES];
-    ALIGNED float im[FROM_PHASOR][MAX_MODES];
+typedef struct {
+    ALIGNED float early[FROM_PHASOR][MAX_MODES]; /* for the sine from frame 0 on */
+    ALIGNED float late[FROM_PHASOR][MAX_MODES];  /* and from frame 1 */
     ALIGNED float feed[2][MAX_MODES];
+} Weights;
+
+/* Also moves the phasors on by the block. */
+INLINE void weigh(Weights *weights, Modes *modes, const Cache *cache, int count)
+{
     for (int i = 0; i < count; i += LANES) {
         Phasor now = load_phasor(modes->re, modes->im, i);
-        const Phasor turn = load_phasor(cache.vector_re, cache.vector_im, i);
-        const Phasor next = times(now, load_phasor(cache.block_re, cache.block_im, i));
+        const Phasor turn = load_phasor(cache->vector_re, cache->vector_im, i);
+        const Phasor next = times(now, load_phasor(cache->block_re, cache->block_im, i));
+        const Vec cosecant = load(cache->cosecant + i);
+        const Vec cotangent = load(cache->cotangent + i);
         UNROLLED
-        for (int v = 0; v < FROM_PHASOR; v++, now = times(now, turn))
-            store_phasor(re[v], im[v], i, now);
-        store(feed[0] + i, 2 * turn.re);
-        store(feed[1] + i, turn.re * turn.re + turn.im * turn.im);
+        for (int v = 0; v < FROM_PHASOR; v++, now = times(now, turn)) {
+            store(weights->early[v] + i, now.re - now.im * cotangent);
+            store(weights->late[v] + i, now.im * cosecant);
+        }
+        if (FROM_PHASOR < (int)VECTORS) {
+            store(weights->feed[0] + i, 2 * turn.re);
+            store(weights->feed[1] + i, turn.re * turn.re + turn.im * turn.im);
+        }
         store_phasor(modes->re, modes->im, i, next);
     }
+}
 
+INLINE void sum_directly(float *out, const Weights *weights, const Vec *sines, int count)
+{
+    Vec sums[2][FROM_PHASOR] = {0};
+    for (int i = 0; i < count; i++) {
+        UNROLLED
+        for (int v = 0; v < FROM_PHASOR; v++) {
+            sums[0][v] += weights->early[v][i] * after_a_zero(sines[i]);
+            sums[1][v] += weights->late[v][i] * sines[i];
+        }
+    }
+    UNROLLED
+    for (int v = 0; v < FROM_PHASOR; v++)
+        store(out + v * LANES, sums[0][v] + sums[1][v]);
+}
+
+INLINE void sum_by_recurrence(float *out, const Weights *weights, const Vec *sines, int count)
+{
     Vec sums[VECTORS] = {0};
     for (int i = 0; i < count; i++) {
         Vec wave[VECTORS];
         UNROLLED
         for (int v = 0; v < VECTORS; v++) {
             /* In this order, the product that must wait is the one that gets fused. */
-            wave[v] = v < FROM_PHASOR ? re[v][i] * cache.basis[i][0] + im[v][i] * cache.basis[i][1]
-                                      : feed[0][i] * wave[v - 1] - feed[1][i] * wave[v - 2];
+            wave[v] =
+                v < FROM_PHASOR
+                    ? weights->early[v][i] * after_a_zero(sines[i]) + weights->late[v][i] * sines[i]
+                    : weights->feed[0][i] * wave[v - 1] - weights->feed[1][i] * wave[v - 2];
             sums[v] += wave[v];
         }
     }
     UNROLLED
     for (int v = 0; v < VECTORS; v++)
         store(out + v * LANES, sums[v]);
+}
+
+void KERNEL(ring_modes)(float *out, Modes *modes)
+{
+    const Cache cache = cache_of(modes);
+    const int count = modes->count;
+    Weights weights;
+    weigh(&weights, modes, &cache, count);
+    if (FROM_PHASOR < (int)VECTORS)
+        sum_by_recurrence(out, &weights, cache.sines, count);
+    else
+        sum_directly(out, &weights, cache.sines, count);
 }

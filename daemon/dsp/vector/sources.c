@@ -24,41 +24,65 @@ INLINE Phasor fixed_phasor(Bits phase)
         quick_cosine(__builtin_convertvector((Mask)(phase - (1U << 30)), Vec), 0x1p32f)};
 }
 
-/* The frames are laid out as a square, and a frame's phase is that of its row plus that of its
- * column. So only the rows and columns need sines, and the frames need two products. What the sweep
- * adds to that, a twist across the square, is small enough to be taken as linear. */
-void KERNEL(chirp)(float *out, uint32_t start, uint32_t speed, uint32_t square)
+/* A chirp's frames are laid out as a square, and a frame's phase is that of its row plus that of
+ * its column. So only the rows and columns need sines, and the frames need two products. What the
+ * sweep adds to that, a twist across the square, is small enough to be taken as linear. */
+enum { SIDE = MAX_LANES, MIDDLE = SIDE / 2, CENTRE = MIDDLE * SIDE + MIDDLE, PARTS = SIDE / LANES };
+_Static_assert(SIDE *SIDE == CHIRP_FRAMES, "a square");
+
+INLINE uint32_t upper_half(uint64_t fixed)
 {
-    enum { SIDE = 16, MIDDLE = SIDE / 2, CENTRE = MIDDLE * SIDE + MIDDLE, PARTS = SIDE / LANES };
-    _Static_assert(SIDE * SIDE == CHIRP_FRAMES, "a square");
-    const float twist = (float)(int32_t)square * (2 * SIDE * 6.2831853f * 0x1p-32f);
-    ALIGNED float rows[2][SIDE];
+    return (uint32_t)((fixed + (1U << 31)) >> 32);
+}
+
+INLINE void plan_square(Chirp *chirp)
+{
+    const uint32_t phase = upper_half(chirp->phase);
+    const uint32_t speed = upper_half(chirp->speed);
+    const uint32_t square = upper_half(chirp->square);
+    UNROLLED
+    for (int i = 0; i < SIDE; i += LANES) {
+        const Bits n = counters_from((uint32_t)i) * SIDE + MIDDLE;
+        const Bits m = counters_from((uint32_t)(i - MIDDLE));
+        store_phasor(chirp->rows[0], chirp->rows[1], i,
+                     fixed_phasor(phase + n * (speed + n * square)));
+        store_phasor(chirp->columns[0], chirp->columns[1], i,
+                     fixed_phasor(m * (speed + 2 * CENTRE * square + m * square)));
+    }
+    chirp->is_planned = true;
+}
+
+void KERNEL(chirp)(float *out, Chirp *chirp)
+{
+    if (!chirp->is_planned)
+        plan_square(chirp);
+    const float twist = (float)(int64_t)chirp->square * (2 * SIDE * 6.2831853f * 0x1p-64f);
     Phasor columns[PARTS];
     Phasor steps[PARTS];
     UNROLLED
     for (int part = 0; part < PARTS; part++) {
-        const Bits n = counters_from((uint32_t)(part * LANES)) * SIDE + MIDDLE;
-        const Phasor row = fixed_phasor(start + n * (speed + n * square));
-        store(rows[0] + part * LANES, row.re);
-        store(rows[1] + part * LANES, row.im);
-
-        const Bits m = counters_from((uint32_t)(part * LANES - MIDDLE));
-        const Phasor column = fixed_phasor(m * (speed + 2 * CENTRE * square + m * square));
+        const Phasor column = load_phasor(chirp->columns[0], chirp->columns[1], part * LANES);
         const Vec turn = (frames_from(part * LANES) - MIDDLE) * twist;
         steps[part] = (Phasor){-turn * column.im, turn * column.re};
         columns[part] =
             (Phasor){column.re - MIDDLE * steps[part].re, column.im - MIDDLE * steps[part].im};
     }
-    __asm__("" : : "r"(rows) : "memory"); /* they are cheaper to broadcast from memory */
     UNROLLED
     for (int row = 0; row < SIDE; row++) {
+        if (row * SIDE == BLOCK)
+            out = chirp->ahead;
+        const float re = chirp->rows[0][row];
+        const float im = chirp->rows[1][row];
         UNROLLED
         for (int part = 0; part < PARTS; part++, out += LANES) {
-            store(out, rows[0][row] * columns[part].im + rows[1][row] * columns[part].re);
+            store(out, re * columns[part].im + im * columns[part].re);
             columns[part].re += steps[part].re;
             columns[part].im += steps[part].im;
         }
     }
+    /* For the next call, which then has no sines to wait for. */
+    chirp_advance(chirp);
+    plan_square(chirp);
 }
 
 INLINE Vec series(const float terms[EDGE_TERMS], Vec x)

@@ -11,22 +11,6 @@
 #include <arm_neon.h>
 #endif
 
-/* LANES is given only by a test, to run the widest layout on a narrower machine. */
-#if defined(LANES)
-#elif defined(__AVX512F__)
-#define LANES 16
-#define NATIVE(operation) _mm512_##operation##_ps
-#elif defined(__AVX2__)
-#define LANES 8
-#define NATIVE(operation) _mm256_##operation##_ps
-#elif defined(__SSE2__)
-#define LANES 4
-#define NATIVE(operation) _mm_##operation##_ps
-#elif defined(__ARM_NEON)
-#define LANES 4
-#define NATIVE(operation) v##operation##q_f32
-#endif
-
 enum { VECTORS = BLOCK / LANES };
 
 typedef float Vec __attribute__((vector_size(LANES * 4)));
@@ -50,6 +34,17 @@ INLINE Vec load(const float *from)
 INLINE void store(float *to, Vec value)
 {
     *(LooseVec *)to = value;
+}
+
+INLINE Phasor load_phasor(const float *re, const float *im, int i)
+{
+    return (Phasor){load(re + i), load(im + i)};
+}
+
+INLINE void store_phasor(float *re, float *im, int i, Phasor phasor)
+{
+    store(re + i, phasor.re);
+    store(im + i, phasor.im);
 }
 
 INLINE void store_up_to_eight(float *to, Vec value)
@@ -109,6 +104,19 @@ INLINE Vec pick(Vec from, Mask lanes)
     for (int lane = 1; lane < LANES; lane++)
         picked ^= (Bits)(lanes >= lane) & ((Bits)splat(from[lane]) ^ (Bits)splat(from[lane - 1]));
     return (Vec)picked;
+#endif
+}
+
+/* 0, value[0], value[1], … */
+INLINE Vec after_a_zero(Vec value)
+{
+#if LANES == 16
+    return __builtin_shufflevector((Vec){0}, value, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26,
+                                   27, 28, 29, 30);
+#elif LANES == 8
+    return __builtin_shufflevector((Vec){0}, value, 7, 8, 9, 10, 11, 12, 13, 14);
+#else
+    return __builtin_shufflevector((Vec){0}, value, 3, 4, 5, 6);
 #endif
 }
 

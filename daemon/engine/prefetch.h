@@ -1,0 +1,65 @@
+/* Asks for voices' memory a little before their turn. It changes no result. For the audio thread.
+ */
+#pragma once
+
+#include "daemon/voices/voice.h"
+
+/* Unless inlined, GCC drops these as idle. */
+#define PREFETCH static inline __attribute__((always_inline)) void
+
+/* Hundreds of voices do not fit the nearest cache, and a crowd of them may fit none. */
+typedef enum { REACH_NONE, REACH_NEAR, REACH_FAR } Reach;
+enum { CROWD = 1024, NEAR_VOICES = 2, FAR_VOICES = 6, SMALL_BYTES = 3584 };
+
+/* For the voices before `end`, of `count`. */
+static inline Reach prefetch_reach(int count, int end)
+{
+    if (end + 2 * FAR_VOICES > count)
+        return REACH_NONE;
+    return count > CROWD ? REACH_FAR : REACH_NEAR;
+}
+
+/* Into the second cache, which can wait for many more lines at once than the first. */
+PREFETCH prefetch_from_memory(const void *from, size_t bytes)
+{
+#pragma GCC unroll 4
+    for (size_t at = 0; at < bytes; at += ALIGNMENT)
+        __builtin_prefetch((const char *)from + at, 0, 2);
+}
+
+/* A new voice is all cold, and fetching it piecemeal would be most of its first block. */
+PREFETCH prefetch_newcomer(const Voice *voice)
+{
+    prefetch_from_memory(voice, voice->bytes < 8192 ? voice->bytes : 8192);
+}
+
+PREFETCH prefetch_in_crowd(const Voice *voice)
+{
+    if (voice->blocks_ahead) {
+        prefetch_from_memory(voice->ahead, BLOCK * sizeof(float));
+    } else if (voice->bytes <= SMALL_BYTES) {
+        prefetch_from_memory(voice + 1, voice->bytes - sizeof *voice);
+    } else {
+        prefetch_from_memory(voice + 1, 3 * ALIGNMENT);
+        prefetch_from_memory(voice->next_read, (size_t)voice->next_lines * ALIGNMENT);
+    }
+}
+
+/* While it is the turn of voices[0]. */
+PREFETCH prefetch_beyond(Voice *const *voices, Reach reach)
+{
+    if (reach == REACH_NONE)
+        return;
+    if (__builtin_expect(reach == REACH_FAR, false)) {
+        prefetch_from_memory(&voices[2 * FAR_VOICES]->render, 1);
+        prefetch_in_crowd(voices[FAR_VOICES]);
+    }
+    __builtin_prefetch(&voices[2 * NEAR_VOICES]->render);
+    if (voices[0]->blocks_ahead)
+        return;
+    __builtin_prefetch(voices[2 * NEAR_VOICES] + 1);
+    const float *samples = voices[NEAR_VOICES]->next_read;
+#pragma GCC unroll 8
+    for (int n = 0; samples && n <= BLOCK; n += MAX_LANES)
+        __builtin_prefetch(samples + n);
+}
