@@ -49,7 +49,8 @@ static inline void delay_wrap(Delay *delay)
 static inline const float *delay_oldest(const Delay *delay)
 {
     const int start = delay->next - delay->length;
-    return delay->ring + (start < -DELAY_MIRROR ? start + delay->size : start);
+    /* Not a branch, which among many delays is a toss-up. */
+    return delay->ring + start + (delay->size & -(start < -DELAY_MIRROR));
 }
 
 /* Returns the next block to write, with at least a block of the past in front of it. `oldest` is

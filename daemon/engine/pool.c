@@ -130,12 +130,12 @@ __attribute__((noinline)) static const float *render_shaped(Pool *pool, int inde
     return signal;
 }
 
-static void render_batch(Pool *pool, int first, int count, const Kernels *kernels, Mixer *mixer)
+__attribute__((always_inline)) static inline void
+render_batch(Pool *pool, int first, int count, const Kernels *kernels, Mixer *mixer, Reach reach)
 {
     ALIGNED float scratch[MIX_BATCH][SCRATCH_FLOATS];
     Input inputs[MIX_BATCH];
     Voice *const *voices = pool->voices + first;
-    const Reach reach = prefetch_reach(pool->count, first + count);
     uint32_t routes = 0;
     for (int i = 0; i < count; i++) {
         Voice *voice = voices[i];
@@ -172,7 +172,12 @@ void pool_render(Pool *pool, const Kernels *kernels, Mixer *mixer)
 {
     for (int first = 0; first < pool->count; first += MIX_BATCH) {
         const int left = pool->count - first;
-        render_batch(pool, first, left < MIX_BATCH ? left : MIX_BATCH, kernels, mixer);
+        const Reach reach = prefetch_reach(pool->count, first + MIX_BATCH);
+        /* The usual batch is compiled apart, which spares each voice some tests. */
+        if (reach == REACH_NEAR)
+            render_batch(pool, first, MIX_BATCH, kernels, mixer, REACH_NEAR);
+        else
+            render_batch(pool, first, left < MIX_BATCH ? left : MIX_BATCH, kernels, mixer, reach);
     }
     /* Only now, since the mixer may have been reading a voice's own memory. */
     if (pool->has_ended)
