@@ -32,7 +32,7 @@ static inline Input input_growing(const float *signal, float left, float right)
 typedef enum { BEND_STRAIGHT, BEND_EXPONENTIAL, BEND_SMOOTH } Bend;
 
 /* base + scale * bend(u), where u = start + n * slope, held within 0..1. The exponential bend is
- * expm1(exponent * u). */
+ * expm1(exponent * u) / expm1(exponent). */
 typedef struct {
     Bend bend;
     float start, slope, exponent, base, scale;

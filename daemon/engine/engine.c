@@ -7,6 +7,7 @@
 #include "daemon/base/ring.h"
 #include "daemon/engine/limiter.h"
 #include "daemon/engine/pool.h"
+#include "daemon/engine/prefetch.h"
 #include "daemon/engine/room.h"
 #include "protocol/bounds.h"
 
@@ -156,6 +157,8 @@ void engine_apply(Engine *engine)
     for (int taken = 0; taken < MAX_PENDING && ring_pop(&engine->inbox, (void *)&ticket); taken++) {
         if (ticket->event.frame < now)
             ticket->event.frame = now;
+        if (ticket->event.kind == EVENT_HIT)
+            prefetch_newcomer(ticket->event.voice);
         queue_push(&engine->schedule, ticket->event.frame, ticket);
     }
     for (Queued entry; queue_pop(&engine->schedule, now + BLOCK - 1, &entry);) {

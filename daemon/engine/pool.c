@@ -84,6 +84,7 @@ Admission pool_add(Pool *pool, const Kernels *kernels, Voice *voice, int delay)
     if (steals)
         silence(pool, find_quietest(pool, kernels), delay);
     voice->age = -delay;
+    pool->newcomers++;
     pool->quietness[pool->count] = quietness_of(voice);
     pool->voices[pool->count++] = voice;
     return steals ? POOL_STOLE : POOL_ADDED;
@@ -119,8 +120,7 @@ __attribute__((noinline)) static const float *render_shaped(Pool *pool, int inde
                                                             const Kernels *kernels, float *scratch)
 {
     Voice *voice = pool->voices[index];
-    if (voice->age <= 0)
-        prefetch_newcomer(voice);
+    prefetch_envelope(voice);
     const float *signal = voice_render(voice, kernels, scratch);
     pool->leaving -= voice->is_leaving;
     signal = voice_shape(voice, kernels, signal, scratch);
@@ -172,13 +172,14 @@ void pool_render(Pool *pool, const Kernels *kernels, Mixer *mixer)
 {
     for (int first = 0; first < pool->count; first += MIX_BATCH) {
         const int left = pool->count - first;
-        const Reach reach = prefetch_reach(pool->count, first + MIX_BATCH);
+        const Reach reach = prefetch_reach(pool->count, pool->newcomers, first + MIX_BATCH);
         /* The usual batch is compiled apart, which spares each voice some tests. */
         if (reach == REACH_NEAR)
             render_batch(pool, first, MIX_BATCH, kernels, mixer, REACH_NEAR);
         else
             render_batch(pool, first, left < MIX_BATCH ? left : MIX_BATCH, kernels, mixer, reach);
     }
+    pool->newcomers = 0;
     /* Only now, since the mixer may have been reading a voice's own memory. */
     if (pool->has_ended)
         remove_ended(pool);

@@ -11,6 +11,7 @@ typedef struct {
     float *quietness; /* 1 / loudness of each; 0 for those that are leaving, and past the end */
     int count;
     int leaving;
+    int newcomers;  /* in this block */
     int limit;      /* of those that are not leaving */
     int capacity;   /* leaves room for stolen voices to fade */
     bool has_ended; /* some voice, in this block */

@@ -7,16 +7,17 @@
 /* Unless inlined, GCC drops these as idle. */
 #define PREFETCH static inline __attribute__((always_inline)) void
 
-/* Hundreds of voices do not fit the nearest cache, and a crowd of them may fit none. */
+/* Hundreds of voices do not fit the nearest cache. A crowd may fit none, and newcomers are in none.
+ */
 typedef enum { REACH_NONE, REACH_NEAR, REACH_FAR } Reach;
-enum { CROWD = 1024, NEAR_VOICES = 2, FAR_VOICES = 6, SMALL_BYTES = 3584 };
+enum { CROWD = 1024, RUSH = 16, NEAR_VOICES = 2, FAR_VOICES = 6, SMALL_BYTES = 3584 };
 
 /* For the voices before `end`, of `count`. */
-static inline Reach prefetch_reach(int count, int end)
+static inline Reach prefetch_reach(int count, int newcomers, int end)
 {
     if (end + 2 * FAR_VOICES > count)
         return REACH_NONE;
-    return count > CROWD ? REACH_FAR : REACH_NEAR;
+    return count > CROWD || newcomers > RUSH ? REACH_FAR : REACH_NEAR;
 }
 
 /* Into the second cache, which can wait for many more lines at once than the first. */
@@ -27,17 +28,26 @@ PREFETCH prefetch_from_memory(const void *from, size_t bytes)
         __builtin_prefetch((const char *)from + at, 0, 2);
 }
 
-/* A new voice is all cold, and fetching it piecemeal would be most of its first block. */
+/* What pool_add looks at. */
 PREFETCH prefetch_newcomer(const Voice *voice)
 {
-    prefetch_from_memory(voice, voice->bytes < 8192 ? voice->bytes : 8192);
+    prefetch_from_memory(&voice->choke, 1);
+    prefetch_from_memory(&voice->age, 1);
+}
+
+/* What voice_shape looks at. */
+PREFETCH prefetch_envelope(const Voice *voice)
+{
+    prefetch_from_memory(voice, offsetof(Voice, render));
 }
 
 PREFETCH prefetch_in_crowd(const Voice *voice)
 {
+    if (voice->plain_blocks <= 0)
+        prefetch_envelope(voice);
     if (voice->blocks_ahead) {
         prefetch_from_memory(voice->ahead, BLOCK * sizeof(float));
-    } else if (voice->bytes <= SMALL_BYTES) {
+    } else if (voice->bytes <= (voice->age <= 0 ? 3 : 1) * SMALL_BYTES) {
         prefetch_from_memory(voice + 1, voice->bytes - sizeof *voice);
     } else {
         prefetch_from_memory(voice + 1, 3 * ALIGNMENT);

@@ -48,10 +48,8 @@ void ramp_redirect(Ramp *ramp, Ramp next, double block_time)
 void ramp_apply(const Ramp *ramp, const Kernels *kernels, float *out, const float *in, double time)
 {
     const double slope = 1 / (ramp->end - ramp->start);
-    Curve curve = {ramp->bend,   (float)((time - ramp->start) * slope),
-                   (float)slope, ramp->exponent,
-                   ramp->from,   ramp->to - ramp->from};
-    if (ramp->bend == BEND_EXPONENTIAL)
-        curve.scale /= expm1f(ramp->exponent);
+    const Curve curve = {ramp->bend,   (float)((time - ramp->start) * slope),
+                         (float)slope, ramp->exponent,
+                         ramp->from,   ramp->to - ramp->from};
     kernels->curve(out, in, &curve);
 }

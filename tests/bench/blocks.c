@@ -2,25 +2,34 @@
  * control thread's share of each hit. */
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "daemon/base/clock.h"
 #include "daemon/control/conductor.h"
 
-enum { HITS = 256, ROUNDS = 200, BLOCKS_PER_ROUND = 188, PERIODS = ROUNDS * BLOCKS_PER_ROUND / 2 };
+enum {
+    HITS = 256,
+    RUNS = 5,
+    ROUNDS = 200,
+    PERIODS_PER_ROUND = 94,
+    PERIODS = ROUNDS * PERIODS_PER_ROUND
+};
 
 static int compare(const void *a, const void *b)
 {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static void print_row(const char *what, double *microseconds, size_t count)
+static void print_row(const char *what, double *microseconds, double *least, size_t count)
 {
     double sum = 0;
     for (size_t i = 0; i < count; i++)
         sum += microseconds[i];
     qsort(microseconds, count, sizeof(double), compare);
-    printf("| %s | %.0f | %.0f | %.0f | %.0f |\n", what, sum / (double)count,
-           microseconds[count / 2], microseconds[count * 999 / 1000], microseconds[count - 1]);
+    qsort(least, count, sizeof(double), compare);
+    printf("| %s | %.0f | %.0f | %.0f | %.0f | %.0f |\n", what, sum / (double)count,
+           microseconds[count / 2], microseconds[count * 999 / 1000], microseconds[count - 1],
+           least[count - 1]);
 }
 
 static double thread_microseconds(void)
@@ -41,48 +50,72 @@ static void hit_the_kit(Conductor *conductor)
     engine_commit(conductor->player.engine);
 }
 
-static void measure(int rate_hz, bool from_silence)
+typedef struct {
+    double periods[PERIODS], landings[ROUNDS], setups[ROUNDS];
+} Times;
+
+/* Every run does the same work. */
+static void run(Times *times, int rate_hz, bool from_silence)
 {
-    static double periods[PERIODS];
-    double landings[ROUNDS];
-    double setups[ROUNDS];
     Conductor *conductor = conductor_new(&(SetupOptions){0}, &(Host){0}, 1, true);
     Engine *engine = engine_new(&(EngineOptions){rate_hz, 1, 512, kernels_at(0)});
     conductor_load(conductor, NULL, &(Report){0});
     player_attach(&conductor->player, engine);
     for (int period = 0; period < PERIODS; period++) {
-        const int round = period / (BLOCKS_PER_ROUND / 2);
-        const bool lands = period % (BLOCKS_PER_ROUND / 2) == 0;
+        const int round = period / PERIODS_PER_ROUND;
+        const bool lands = period % PERIODS_PER_ROUND == 0;
         double began = thread_microseconds();
         if (lands) {
             hit_the_kit(conductor);
-            setups[round] = (thread_microseconds() - began) / HITS;
+            times->setups[round] = (thread_microseconds() - began) / HITS;
             began = thread_microseconds();
         }
         engine_render(engine);
         engine_render(engine);
-        periods[period] = thread_microseconds() - began;
+        times->periods[period] = thread_microseconds() - began;
         if (lands)
-            landings[round] = periods[period];
-        if (from_silence && period % (BLOCKS_PER_ROUND / 2) == BLOCKS_PER_ROUND / 2 - 10) {
+            times->landings[round] = times->periods[period];
+        if (from_silence && period % PERIODS_PER_ROUND == PERIODS_PER_ROUND - 10) {
             conductor_run(conductor, &(Message){.address = "/stop"}, 0, &(Report){0});
             engine_commit(engine);
         }
         player_collect(&conductor->player);
     }
-    printf("| **%d Hz, %s: 128 frames last %.0f** | | | | |\n", rate_hz,
-           from_silence ? "out of silence" : "every voice busy", 128e6 / rate_hz);
-    print_row("the period in which they land", landings, ROUNDS);
-    print_row("every period", periods, PERIODS);
-    print_row("the control thread, for each hit", setups, ROUNDS);
     conductor_free(conductor);
     engine_free(engine, player_forget);
+}
+
+static void keep_least(double *least, const double *microseconds, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (least[i] == 0 || microseconds[i] < least[i])
+            least[i] = microseconds[i];
+}
+
+/* A period that is slow in every run is slow by our own doing, and not by the machine's. */
+static void measure(int rate_hz, bool from_silence)
+{
+    static Times times;
+    static Times least;
+    memset(&least, 0, sizeof least);
+    for (int i = 0; i < RUNS; i++) {
+        run(&times, rate_hz, from_silence);
+        keep_least(least.periods, times.periods, PERIODS);
+        keep_least(least.landings, times.landings, ROUNDS);
+        keep_least(least.setups, times.setups, ROUNDS);
+    }
+    printf("| **%d Hz, %s: 128 frames last %.0f** | | | | | |\n", rate_hz,
+           from_silence ? "out of silence" : "every voice busy", 128e6 / rate_hz);
+    print_row("the period in which they land", times.landings, least.landings, ROUNDS);
+    print_row("every period", times.periods, least.periods, PERIODS);
+    print_row("the control thread, for each hit", times.setups, least.setups, ROUNDS);
 }
 
 int main(void)
 {
     flush_denormals();
-    puts("| microseconds | mean | median | 99.9th percentile | worst |\n|---|---|---|---|---|");
+    puts("| microseconds | mean | median | 99.9th percentile | worst | worst in every run |");
+    puts("|---|---|---|---|---|---|");
     measure(48000, true);
     measure(44100, true);
     measure(48000, false);

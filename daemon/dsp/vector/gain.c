@@ -36,13 +36,15 @@ void KERNEL(mix)(float *bus, const Input *inputs, int count, bool is_moving)
 void KERNEL(curve)(float *out, const float *in, const Curve *curve)
 {
     const Curve c = *curve;
+    const Vec scale =
+        c.scale / (c.bend == BEND_EXPONENTIAL ? exp_minus_one(splat(c.exponent)) : splat(1));
     for (int n = 0; n < BLOCK; n += LANES) {
         Vec u = within(c.start + frames_from(n) * c.slope, 0, 1);
         if (c.bend == BEND_EXPONENTIAL)
             u = exp_minus_one(u * c.exponent);
         else if (c.bend == BEND_SMOOTH)
             u = u * u * (3 - 2 * u);
-        store(out + n, load(in + n) * (c.base + c.scale * u));
+        store(out + n, load(in + n) * (c.base + scale * u));
     }
 }
 
