@@ -171,18 +171,16 @@ void engine_apply(Engine *engine)
     }
 }
 
-const float *engine_render(Engine *engine)
+/* Returns the peak. */
+static float fill_buses(Engine *engine, int64_t now)
 {
     const Kernels *kernels = engine->options.kernels;
-    const int64_t now = engine_frame(engine);
-    engine_apply(engine);
     Mixer *mixer = &engine->mixer;
-    mixer_clear(mixer);
     pool_render(&engine->pool, kernels, mixer);
     room_run(engine->room, kernels, mixer->has_send ? mixer->buses[SEND_BUS] : NULL,
              mixer->buses[0]);
 
-    float peak = atomic_load_explicit(&engine->peak, memory_order_relaxed) * engine->peak_fall;
+    float peak = 0;
     const Ramp steady = ramp_resting(engine->gain.to);
     const bool is_moving = (double)now < engine->gain.end;
     for (int i = 0; i < engine->options.buses; i++) {
@@ -192,13 +190,24 @@ const float *engine_render(Engine *engine)
                        bus + side * BLOCK, is_moving ? (double)now : 0);
         peak = fmaxf(peak, limiter_run(&engine->limiters[i], kernels, bus));
         if (is_silent(engine))
-            engine->limiters[i].gain = 1;
+            engine->limiters[i] = limiter_make(engine->options.rate_hz);
     }
+    return peak;
+}
+
+const float *engine_render(Engine *engine)
+{
+    const int64_t now = engine_frame(engine);
+    engine_apply(engine);
+    mixer_clear(&engine->mixer);
+    float peak = atomic_load_explicit(&engine->peak, memory_order_relaxed) * engine->peak_fall;
+    if (!is_silent(engine))
+        peak = fmaxf(peak, fill_buses(engine, now));
     atomic_store_explicit(&engine->peak, peak > 1e-5f ? peak : 0, memory_order_relaxed);
     atomic_store_explicit(&engine->voice_count, engine->pool.count, memory_order_relaxed);
     atomic_store_explicit(&engine->is_silent, is_silent(engine), memory_order_relaxed);
     atomic_store_explicit(&engine->frame, now + BLOCK, memory_order_release);
-    return mixer->buses[0];
+    return engine->mixer.buses[0];
 }
 
 bool engine_is_endless(const Engine *engine)

@@ -12,6 +12,7 @@
 #include "daemon/base/log.h"
 #include "daemon/main/requests.h"
 
+#define SILENT_NS (200 * MILLISECOND)
 #define IDLE_NS (50 * MILLISECOND)
 #define BUSY_NS (4 * MILLISECOND)
 #define TIDY_EVERY_NS (SECOND / 2)
@@ -131,13 +132,16 @@ static void tell_of_jack(Server *server)
 }
 
 /* The audio thread does not wake the loop for its receipts, so they are looked for. */
-static bool awaits_engine(const Server *server)
+static int64_t longest_sleep_ns(const Server *server)
 {
     const Stage *stage = &server->stage;
     if (!stage->is_running)
-        return stage->playback;
-    return server->sync_count || engine_pending(stage->playback->engine) ||
-           recorder_status(server->recorder).owes_news;
+        return stage->playback ? BUSY_NS : IDLE_NS;
+    const Engine *engine = stage->playback->engine;
+    const RecorderStatus recorder = recorder_status(server->recorder);
+    if (server->sync_count || engine_pending(engine) || recorder.owes_news)
+        return BUSY_NS;
+    return engine_meter(engine).is_silent && !recorder.is_recording ? SILENT_NS : IDLE_NS;
 }
 
 static bool serve(Server *server)
@@ -165,7 +169,7 @@ static bool serve(Server *server)
             net_tidy(server->net, now_ns);
             sd_notify(0, "WATCHDOG=1");
         }
-        const int64_t longest_ns = awaits_engine(server) ? BUSY_NS : IDLE_NS;
+        const int64_t longest_ns = longest_sleep_ns(server);
         loop_run_once(server->loop,
                       due_ns - now_ns < longest_ns ? due_ns - clock_now_ns() : longest_ns);
     }

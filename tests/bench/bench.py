@@ -1,6 +1,6 @@
 """Prints ns per voice-frame for Rimshot and its peers, measured in one run on a quiet machine.
 
-Usage: bench.py [peers | kernels | scale | blocks | live]...
+Usage: bench.py [peers | kernels | scalar | scale | blocks | silence | live]...
 """
 import os
 import random
@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +17,7 @@ import soundfile
 import peers
 from peers import AMP, Command, Voices
 from support.osc import bundle, line
-from support.rig import BUILD, Daemon, Jack, end, flood
+from support.rig import BUILD, Daemon, Jack, end, flood, on_one_core
 
 RATIOS = [1 + 0.73 * k + 0.011 * k * k for k in range(16)]
 SHAPE = "/shape/set sixteen " + " ".join(f"{ratio} 1 1" for ratio in RATIOS)
@@ -184,30 +184,45 @@ def time_blocks(folder: Path) -> None:
     subprocess.run([BUILD / "tests/bench/blocks"], check=True)
 
 
+def busy_seconds(process: subprocess.Popen) -> float:
+    threads = Path(f"/proc/{process.pid}/task").glob("*/schedstat")
+    return sum(int(path.read_text().split()[0]) for path in threads) / 1e9
+
+
+def percent_of_a_core(process: subprocess.Popen, jack: Jack, period: int) -> float:
+    jack.run("jack_bufsize", str(period))
+    time.sleep(1)
+    before = busy_seconds(process)
+    time.sleep(10)
+    return (busy_seconds(process) - before) * 10
+
+
+def stay_silent(folder: Path) -> None:
+    """Each client is alone with the server: the first in a graph pays for waking the core."""
+    print("| % of a core, at a period of | 1024 | 256 | 128 |\n|---|---|---|---|")
+    for where, cores in (("on the server's core", on_one_core), ("on any core", nullcontext)):
+        with cores(), closing(Jack(folder).start()) as jack:
+            with closing(Daemon(jack, folder, web=True)) as daemon:
+                daemon.wait_status(jack="running")
+                own = [percent_of_a_core(daemon.process, jack, n) for n in (1024, 256, 128)]
+            client = subprocess.Popen(
+                ["jack_midiseq", "bare", "48000", "0", "60", "9"], env=jack.env
+            )
+            bare = [percent_of_a_core(client, jack, n) for n in (1024, 256, 128)]
+            end(client)
+        for who, shares in (("a silent daemon", own), ("a client that does nothing", bare)):
+            print(f"| {who}, {where} | {' | '.join(f'{share:.2f}' for share in shares)} |")
+
+
 def play_live(folder: Path) -> None:
     def start(*options: object) -> Daemon:
         daemon = stack.enter_context(closing(Daemon(jack, folder, *options, web=True)))
         daemon.wait_status(jack="running")
         return daemon
 
-    def busy_seconds(process: subprocess.Popen) -> float:
-        threads = Path(f"/proc/{process.pid}/task").glob("*/schedstat")
-        return sum(int(path.read_text().split()[0]) for path in threads) / 1e9
-
     with ExitStack() as stack:
-        jack = stack.enter_context(closing(Jack(folder))).start()
+        jack = stack.enter_context(closing(Jack(folder))).start(period=256)
         daemon = start()
-        # What JACK's wake-ups alone cost, in a client that does next to nothing.
-        bare = subprocess.Popen(["jack_midiseq", "bare", "48000", "0", "60", "9"], env=jack.env)
-        stack.callback(end, bare)
-        for period in (1024, 256):
-            jack.run("jack_bufsize", str(period))
-            daemon.wait_status(period=period)
-            before = np.array([busy_seconds(process) for process in (daemon.process, bare)])
-            time.sleep(10)
-            used = ([busy_seconds(process) for process in (daemon.process, bare)] - before) * 10
-            print(f"silent at {period} frames: {used[0]:.2f}% of a core; bare, {used[1]:.2f}%")
-        end(bare)
         print(f"private memory: {daemon.private_mb():.0f} MB")
         flood(daemon, line("/ks/hit 0.5 250 c 0.01"), 20000, 10).wait()
         daemon.wait_silent()
@@ -238,6 +253,7 @@ def main() -> None:
         "kernels": compare_kernels,
         "scale": compare_scales,
         "blocks": time_blocks,
+        "silence": stay_silent,
         "live": play_live,
     }
     for name in sys.argv[1:] or parts:

@@ -1,16 +1,29 @@
 """When things sound. A cycle that a busy machine loses shifts one interval, so most are exact."""
+import subprocess
 import time
 
 import numpy as np
 import pytest
 
 from support.osc import Client, bundle, line
+from support.rig import end, on_one_core, wait_until
 from support.sound import onsets
 
 CLICK = "/drum/hit 2000 attack 0 hold 0.001 release 0.003"
 BEAT = 0.05
 HOUR = 3600
 pytestmark = pytest.mark.alone
+
+
+@pytest.fixture(autouse=True)
+def wakeful_core():
+    """A core that sleeps wakes late, and the dummy driver then drops the time it overslept."""
+    with on_one_core():
+        spinner = subprocess.Popen(
+            ["chrt", "--idle", "0", "sh", "-c", "while kill -0 $PPID; do :; done"]
+        )
+        yield
+        end(spinner)
 
 
 def play(sender, count, clock_error=0, lead=0.2, packet=line(CLICK)):
@@ -40,8 +53,15 @@ def test_jittered_bundles_sound_to_the_frame(idle_jack, start, listen, rate, per
     idle_jack.start(rate, period)
     daemon = start()
     listener = listen(daemon)
-    play(daemon, 80, lead=0.4)
-    frames = onsets(listener.sound_once_silent())
+
+    def play_while_the_server_keeps_time():
+        first, xruns = listener.frames(), daemon.status()["xruns"]
+        play(daemon, 80, lead=0.4)
+        sound = listener.sound_once_silent()[first:]
+        return daemon.status()["xruns"] - xruns <= 3 and [sound]
+
+    [sound] = wait_until(play_while_the_server_keeps_time, "4 s with few xruns", timeout=120)
+    frames = onsets(sound)
     assert len(frames) == 80 and share_exact(frames, rate) >= 0.9
 
 

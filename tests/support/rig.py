@@ -1,4 +1,5 @@
 """Real JACK servers, daemons and listeners, each started and stopped by the test that needs it."""
+import contextlib
 import ctypes
 import fcntl
 import os
@@ -56,6 +57,18 @@ def end(process, sig=signal.SIGTERM, patience=20):
     except subprocess.TimeoutExpired:
         process.kill()
         return process.wait()
+
+
+@contextlib.contextmanager
+def on_one_core():
+    """Keeps this process, and what it starts, on one core. Waking a virtual machine's other core
+    can take longer than a period, and counts as the woken thread's time."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def use_private_shared_memory():
