@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "daemon/dsp/block.h"
+#include "daemon/dsp/sinc.h"
 
 /* ---- Gain ---- */
 
@@ -90,6 +90,11 @@ typedef void read_fn(float *out, const float *in, Position position, Position st
 typedef read_fn read_cubic_fn; /* 4 taps, plus 1 */
 typedef read_fn read_sinc_fn;  /* SINC_TAPS taps, plus SINC_TAPS / 2 - 1 */
 
+/* After SINC_TAPS columns for the frames before, sums each sample * m^d in row d and the column of
+ * the frame that it falls in. There m is how far it lies before that frame's middle. */
+typedef float Moments[SINC_TERMS][SINC_TAPS + BLOCK];
+typedef void sum_moments_fn(Moments out, const float *in, Position position, Position step);
+
 /* Enough for 48 kHz into 44.1, where what aliases stays above 20 kHz. */
 #define SINC_MAX_STEP 1.09
 
@@ -138,6 +143,10 @@ typedef void squares_fn(float *out, const Squares *squares);
 /* Uniform within ±gain. */
 typedef void noise_fn(float *out, uint32_t counter, float gain);
 
+/* Each sample, within ±16, flips bit number (sample + 16) of the word, and is replaced by that word
+ * as a fraction. Returns the last word. */
+typedef uint32_t flip_bits_fn(float *samples, uint32_t word);
+
 /* ---- Resonators ---- */
 
 /* A bank of decaying sines, each the imaginary part of a phasor. Every array is aligned and has
@@ -169,7 +178,8 @@ typedef void ring_modes_fn(float *out, Modes *modes);
 // clang-format off
 #define EACH_KERNEL(X) \
     X(mix) X(curve) X(add) X(peak) X(hadamard) X(filter) X(convolve) X(gamble) X(read_cubic) \
-    X(read_sinc) X(chirp) X(oscillate) X(squares) X(noise) X(tune_modes) X(skip_modes) X(ring_modes)
+    X(read_sinc) X(sum_moments) X(chirp) X(oscillate) X(squares) X(noise) X(flip_bits) \
+    X(tune_modes) X(skip_modes) X(ring_modes)
 // clang-format on
 
 typedef struct {

@@ -62,12 +62,10 @@ static void generate(void *context, const Kernels *kernels, float *out)
     kernels->noise(out, noise->counter - (uint32_t)silent, noise->color == COLOR_GRAY ? 16 : 1);
     noise->counter += (uint32_t)(BLOCK - silent);
     if (noise->color == COLOR_GRAY) {
-        uint32_t word = noise->word;
-        for (int n = silent; n < BLOCK; n++) {
-            word ^= 1U << ((int)(out[n] + 16) & 31);
-            out[n] = (float)(int32_t)word * 0x1p-31f;
-        }
-        noise->word = word;
+        /* So the silent samples all flip bit 16, which is undone. */
+        if (silent)
+            memset(out, 0, (size_t)silent * sizeof(float));
+        noise->word = kernels->flip_bits(out, noise->word ^ (uint32_t)silent % 2 << 16);
     }
     if (silent)
         memset(out, 0, (size_t)silent * sizeof(float));

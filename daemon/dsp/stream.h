@@ -3,7 +3,6 @@
 #pragma once
 
 #include "daemon/dsp/kernels.h"
-#include "daemon/dsp/sinc.h"
 
 typedef enum {
     /* Cheap and without delay, for a source with little near or above half of either rate. */
@@ -23,13 +22,8 @@ typedef struct {
     int filled, capacity, history;
     Position position;
     float *samples;
-    double next_frame; /* STREAM_SINC_DOWN: where the next sample falls, from the block's start */
 } Stream;
 
-/* A block of the source, then a row of moments for each term. */
-enum { STREAM_ROW = SINC_TAPS + BLOCK, STREAM_DOWN_FLOATS = BLOCK + SINC_TERMS * STREAM_ROW };
-
-/* A STREAM_SINC_DOWN has no history. */
 int stream_floats(StreamKind kind, double max_step, int history);
 
 /* `memory` is aligned, zeroed, and `floats` long. Returns the history, for the caller to fill. */

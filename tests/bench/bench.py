@@ -1,6 +1,6 @@
 """Prints ns per voice-frame for Rimshot and its peers, measured in one run on a quiet machine.
 
-Usage: bench.py [peers | kernels | scalar | scale | blocks | silence | live]...
+Usage: bench.py [peers | kernels | scale | blocks | silence | live]...
 """
 import os
 import random
@@ -35,6 +35,11 @@ HITS = {
     "string, with id": "/string/hit {hz} decay 30 id 1",
     "string, with reverb": "/string/hit {hz} decay 30 reverb 0.3",
     "string, dying": "/string/hit {hz} decay 30 amp 1e-36",
+    "string, 4 kHz": "/string/hit 4000 decay 120 bright 1",
+    "ks, p 4": "/ks/hit 0 4 r stretch 1000 hold 60",
+    "ks, p 12": "/ks/hit 0 12 r stretch 1000 hold 60",
+    "ks, p 40": "/ks/hit 0 40 r stretch 1000 hold 60",
+    "ks, rate 96000": "/ks/hit 0.5 2000 r stretch 1000 hold 60 rate 96000",
     "pluck, method 2": "/pluck/hit {hz} method 2 hold 60",
     "drum, curved": "/drum/hit {hz} release 60 curve -4",
     "drum, saw": "/drum/hit {hz} release 60 wave saw",
@@ -153,6 +158,7 @@ def compare_kernels(folder: Path) -> None:
         *((name, hit, 512, 2) for name, hit in HITS.items()),
         ("storm, with the mixer", "/storm/start", 1, 60),
         ("room, with the mixer", "/drum/hit {hz} hold 600 reverb 1", 1, 60),
+        ("mixer, limiting", "/drum/hit {hz} amp 4 hold 600", 1, 60),
         ("mixer alone", "/drum/hit {hz} hold 600", 1, 60),
     ]
     for name, hit, count, seconds in rows:

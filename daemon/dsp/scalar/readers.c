@@ -29,3 +29,20 @@ void KERNEL(read_sinc)(float *out, const float *in, Position position, Position 
             out[n] = out[n] * m + terms[d];
     }
 }
+
+void KERNEL(sum_moments)(Moments out, const float *in, Position position, Position step)
+{
+    const Position one = (Position)1 << 32;
+    for (int n = 0; n < BLOCK; n++, position += step) {
+        for (int d = 0; d < SINC_TERMS; d++)
+            out[d][SINC_TAPS + n] = 0;
+        for (Position at = (position + one - 1) / one * one; at < position + step; at += one) {
+            const float m = 0.5f - (float)(at - position) / (float)step;
+            float term = in[at / one];
+            for (int d = 0; d < SINC_TERMS; d++) {
+                out[d][SINC_TAPS + n] += term;
+                term *= m;
+            }
+        }
+    }
+}

@@ -92,3 +92,12 @@ void KERNEL(noise)(float *out, uint32_t counter, float gain)
     for (int n = 0; n < BLOCK; n++)
         out[n] = random_signed(counter + (uint32_t)n) * gain;
 }
+
+uint32_t KERNEL(flip_bits)(float *samples, uint32_t word)
+{
+    for (int n = 0; n < BLOCK; n++) {
+        word ^= 1U << ((int)(samples[n] + 16) & 31);
+        samples[n] = (float)(int32_t)word * 0x1p-31f;
+    }
+    return word;
+}

@@ -4,9 +4,9 @@
 convolve_fn convolve_scalar;
 
 /* A loop shorter than a vector needs samples that the same vector is still computing. */
-INLINE bool trails_closely(const float *out, const float *newest_in)
+INLINE bool trails_within(const float *out, const float *newest_in, unsigned lanes)
 {
-    return (uintptr_t)out - (uintptr_t)newest_in - 1 < LANES * sizeof(float) - 1;
+    return (uintptr_t)out - (uintptr_t)newest_in - 1 < lanes * sizeof(float) - 1;
 }
 
 enum { ROWS = FILTER_STEP + FILTER_MAX_ORDER, PARTS = ROWS / LANES };
@@ -106,18 +106,33 @@ INLINE void convolve_block(float *out, const float *in, const float *taps, int t
     convolve(out, in, taps, tap_count, BLOCK);
 }
 
+INLINE void convolve_in_fours(float *out, const float *in, const float *taps, int tap_count,
+                              int count)
+{
+    for (int n = 0; n < count; n += 4) {
+        Quad sum = {0};
+        for (int j = 0; j < tap_count; j += 2)
+            sum += taps[j] * *(const Quad *)(in + n + j) +
+                   taps[j + 1] * *(const Quad *)(in + n + j + 1);
+        *(Quad *)(out + n) = sum;
+    }
+}
+
 __attribute__((noinline)) static void convolve_any(float *out, const float *in, const float *taps,
                                                    int tap_count, int count)
 {
-    if (count % LANES || trails_closely(out, in + tap_count - 1))
-        convolve_scalar(out, in, taps, tap_count, count);
-    else
+    const float *newest_in = in + tap_count - 1;
+    if (count % LANES == 0 && !trails_within(out, newest_in, LANES))
         convolve(out, in, taps, tap_count, count);
+    else if (count % 4 == 0 && !trails_within(out, newest_in, 4))
+        convolve_in_fours(out, in, taps, tap_count, count);
+    else
+        convolve_scalar(out, in, taps, tap_count, count);
 }
 
 void KERNEL(convolve)(float *out, const float *in, const float *taps, int tap_count, int count)
 {
-    const bool is_plain = count == BLOCK && !trails_closely(out, in + tap_count - 1);
+    const bool is_plain = count == BLOCK && !trails_within(out, in + tap_count - 1, LANES);
     if (is_plain && tap_count == 4)
         convolve_block(out, in, taps, 4);
     else if (is_plain && tap_count == 2)
@@ -145,7 +160,7 @@ void KERNEL(gamble)(float *out, const float *own, const float *neighbour, Chance
 {
     const Chance odds = *chance;
     chance->counter += BLOCK;
-    if (!trails_closely(out, own) && !trails_closely(out, neighbour)) {
+    if (!trails_within(out, own, LANES) && !trails_within(out, neighbour, LANES)) {
         for (int n = 0; n < BLOCK; n += LANES) {
             const Weights lots = draw_lots(&odds, n);
             store(out + n, lots.own * load(own + n) + lots.neighbour * load(neighbour + n));

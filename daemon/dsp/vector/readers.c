@@ -60,13 +60,9 @@ static void read_picked(float *out, const float *in, Position position, Position
     }
 }
 
-typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
-
-/* Otherwise each frame's four samples are one load, and four frames' loads are transposed. */
-static void read_scattered(float *out, const float *in, Position position, Position step)
+/* Each frame's four samples are one load, and four frames' loads are transposed. */
+INLINE void gather(float columns[4][BLOCK], const float *in, Position position, Position step)
 {
-    ALIGNED float columns[4][BLOCK];
-    const Bits start = (Bits){0} + (uint32_t)position;
     for (int n = 0; n < BLOCK; n += 4) {
         Quad rows[4];
         UNROLLED
@@ -76,7 +72,13 @@ static void read_scattered(float *out, const float *in, Position position, Posit
         for (int j = 0; j < 4; j++)
             *(Quad *)&columns[j][n] = (Quad){rows[0][j], rows[1][j], rows[2][j], rows[3][j]};
     }
-    Bits fractions = start + counters_from(0) * (uint32_t)step;
+}
+
+static void read_scattered(float *out, const float *in, Position position, Position step)
+{
+    ALIGNED float columns[4][BLOCK];
+    gather(columns, in, position, step);
+    Bits fractions = (uint32_t)position + counters_from(0) * (uint32_t)step;
     for (int n = 0; n < BLOCK; n += LANES, fractions += LANES * (uint32_t)step) {
         const Vec x[4] = {load(columns[0] + n), load(columns[1] + n), load(columns[2] + n),
                           load(columns[3] + n)};
@@ -154,5 +156,36 @@ void KERNEL(read_sinc)(float *out, const float *in, Position position, Position 
             store(out + first + n, value);
         }
         position += (Position)count * step;
+    }
+}
+
+/* A frame has as many samples as the step has whole ones, and perhaps one more. */
+void KERNEL(sum_moments)(Moments out, const float *in, Position position, Position step)
+{
+    const int whole = (int)(step >> 32);
+    const float frames_per_sample = 1 / to_samples(step);
+    for (int first = 0; first <= whole; first += 4) {
+        ALIGNED float columns[4][BLOCK];
+        gather(columns, in + first, position + ONE_SAMPLE - 1, step);
+        for (int n = 0; n < BLOCK; n += LANES) {
+            const Bits gap = -((uint32_t)position + counters_from((uint32_t)n) * (uint32_t)step);
+            const Vec wait = __builtin_convertvector((Mask)(gap >> 1), Vec) * 0x1p-31f;
+            Vec sums[SINC_TERMS];
+            UNROLLED
+            for (int d = 0; d < SINC_TERMS; d++)
+                sums[d] = first ? load(out[d] + SINC_TAPS + n) : (Vec){0};
+            for (int k = first; k < first + 4 && k <= whole; k++) {
+                const Vec m = 0.5f - (wait + (float)k) * frames_per_sample;
+                Vec term = load(columns[k - first] + n);
+                if (k == whole)
+                    term = choose(gap < (uint32_t)step, term, (Vec){0});
+                UNROLLED
+                for (int d = 0; d < SINC_TERMS; d++, term *= m)
+                    sums[d] += term;
+            }
+            UNROLLED
+            for (int d = 0; d < SINC_TERMS; d++)
+                store(out[d] + SINC_TAPS + n, sums[d]);
+        }
     }
 }

@@ -168,3 +168,19 @@ void KERNEL(noise)(float *out, uint32_t counter, float gain)
         store(out + n, __builtin_convertvector((Mask)bits, Vec) * (0x1p-31f * gain));
     }
 }
+
+uint32_t KERNEL(flip_bits)(float *samples, uint32_t word)
+{
+    const Mask lanes = (Mask)counters_from(0);
+    Bits words = (Bits){0} + word;
+    for (int n = 0; n < BLOCK; n += LANES) {
+        Bits flips = 1 << ((Bits) __builtin_convertvector(load(samples + n) + 16, Mask) & 31);
+        /* Each lane gathers the flips of those before it, from twice as far each time. */
+        UNROLLED
+        for (int reach = 1; reach < LANES; reach *= 2)
+            flips ^= (Bits)pick((Vec)flips, lanes - reach) & (Bits)(lanes >= reach);
+        store(samples + n, __builtin_convertvector((Mask)(words ^ flips), Vec) * 0x1p-31f);
+        words ^= flips[LANES - 1];
+    }
+    return words[0];
+}

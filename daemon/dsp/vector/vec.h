@@ -18,6 +18,7 @@ typedef int32_t Mask __attribute__((vector_size(LANES * 4)));
 typedef uint32_t Bits __attribute__((vector_size(LANES * 4)));
 /* Without may_alias, GCC takes it that two vectors in memory never partly overlap. */
 typedef float LooseVec __attribute__((vector_size(LANES * 4), aligned(4), may_alias));
+typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
 
 typedef struct {
     Vec re, im;
