@@ -37,6 +37,20 @@ def test_matches_its_formula(rate, values):
     assert db(rms(sound[:len(expected)] - expected) / rms(expected)) < -60
 
 
+@pytest.mark.parametrize("frame", [0, 1, 63])
+@pytest.mark.parametrize("hold_frames", [0, 0.5, 63, 64, 255.5, 256, 257, 700, 960000])
+def test_a_plain_sine_is_the_same_as_one_that_may_bend(frame, hold_frames):
+    hit = f"{frame / 48000:.9f} /drum/hit 700 1 attack 0 hold {hold_frames / 48000:.9f}"
+    assert db(np.abs(mono(hit) - mono(hit + " id 1")).max()) < -80
+
+
+@pytest.mark.parametrize("frame", [1, 2, 63])
+def test_gray_noise_is_the_same_on_any_frame(frame):
+    hit = "/drum/hit 87 0.3 noise 1 color gray seed 5"
+    later = mono(f"{frame / 48000:.9f} {hit}")[frame:]
+    np.testing.assert_allclose(later[:9000], mono(hit)[:9000], atol=3e-5)
+
+
 @every_rate
 @pytest.mark.parametrize("frame", [0, 1, 63, 64, 1000, 12345])
 def test_starts_on_its_exact_frame(rate, frame):

@@ -176,6 +176,51 @@ TEST(test_loops_shorter_than_a_vector_agree_too)
     }
 }
 
+enum { CROWD_VOICES = 1100, CROWD_BLOCKS = 12 };
+
+/* Adds those voices to `out`. They are freed as they end, so a sanitizer sees any later look. */
+static void play_crowd(float *out, uint32_t first, uint32_t count)
+{
+    static const char *const hits[] = {"/drum/hit 99", "/string/hit 3000", "/string/hit 900",
+                                       "/pluck/hit 40", "/bell/hit 300 spread 1"};
+    const Kernels *kernels = kernels_at(0);
+    Engine *engine = engine_new(&(EngineOptions){48000, 1, (int)count, kernels});
+    for (uint32_t i = first; i < first + count; i++) {
+        char line[128];
+        snprintf(line, sizeof line, "%s amp 0.0005 seed %u attack 0 hold %g release 0.003",
+                 hits[i % COUNT_OF(hits)], i + 1, 0.008 * random_unit(i));
+        Command command;
+        assert_true(command_bind(&command, said(line), &(Report){0}));
+        Voice *voice = voice_create(&(Hit){&command, .rate_hz = 48000, .kernels = kernels});
+        engine_submit(engine, &(Event){EVENT_HIT, i % 100, .voice = voice});
+    }
+    engine_commit(engine);
+    for (int block = 0; block < CROWD_BLOCKS; block++) {
+        const float *left = engine_render(engine);
+        for (int n = 0; n < BLOCK; n++)
+            out[block * BLOCK + n] += left[n];
+        while (engine_collect(engine, &(Receipt){0})) {
+        }
+    }
+    assert_int_equal(engine_voice_bytes(engine), 0);
+    engine_free(engine, NULL);
+}
+
+TEST(test_a_crowd_is_the_sum_of_its_voices)
+{
+    static float whole[CROWD_BLOCKS * BLOCK];
+    static float parts[CROWD_BLOCKS * BLOCK];
+    play_crowd(whole, 0, CROWD_VOICES);
+    for (uint32_t first = 0; first < CROWD_VOICES; first += 50)
+        play_crowd(parts, first, 50);
+    float peak = 0;
+    for (int n = 0; n < CROWD_BLOCKS * BLOCK; n++) {
+        assert_true(fabsf(whole[n] - parts[n]) < 1e-6f);
+        peak = fmaxf(peak, fabsf(whole[n]));
+    }
+    assert_true(peak > 0.01f);
+}
+
 int main(void)
 {
     const char *asked = getenv("RIMSHOT_TRIALS");
@@ -185,6 +230,7 @@ int main(void)
         cmocka_unit_test(test_every_voice_is_finite_and_bounded_ends_and_has_no_offset),
         cmocka_unit_test(test_every_kernel_agrees_with_the_scalar_one_to_60_db),
         cmocka_unit_test(test_loops_shorter_than_a_vector_agree_too),
+        cmocka_unit_test(test_a_crowd_is_the_sum_of_its_voices),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
