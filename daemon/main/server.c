@@ -1,6 +1,7 @@
 #include "daemon/main/server.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -192,9 +193,18 @@ static void fade_out(Server *server)
         clock_sleep(2 * MILLISECOND);
 }
 
+/* Left to itself, glibc puts every tape but the first on the heap, where one that is freed at a
+ * restart of JACK stays as a hole of its size. */
+static void keep_large_blocks_off_the_heap(void)
+{
+    mallopt(M_MMAP_THRESHOLD, 512 << 10);
+    mallopt(M_TRIM_THRESHOLD, 4 << 20); /* or it would shrink and grow with every few voices */
+}
+
 bool server_run(const Options *options)
 {
     static Server server;
+    keep_large_blocks_off_the_heap();
     server.options = options;
     server.started_ns = clock_now_ns();
     const bool has_served = start(&server) && serve(&server);

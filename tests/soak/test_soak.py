@@ -115,6 +115,7 @@ def test_live_playing_leaks_and_loses_nothing(idle_jack, start, flavour):
     assert use[-1][0] <= use[0][0]
     if not flavour:
         assert use[-1][1] < use[len(use) // 2][1] + 2 and use[-1][1] < 64
+        assert max(mb for _, mb in use) < use[0][1] + 10  # less than a tape
         for take in takes:
             assert (
                 try_render(take.with_suffix(".score"), take.parent / "again.aiff").returncode == 0
