@@ -192,6 +192,7 @@ static void publish(JackLink *link, const LinkStatus *wired)
     pthread_mutex_lock(&link->lock);
     link->wired = *wired;
     pthread_mutex_unlock(&link->lock);
+    eventfd_write(link->wake_fd, 1);
 }
 
 static void rewire(JackLink *link)

@@ -62,10 +62,10 @@ static void generate(void *context, const Kernels *kernels, float *out)
     kernels->noise(out, noise->counter - (uint32_t)silent, noise->color == COLOR_GRAY ? 16 : 1);
     noise->counter += (uint32_t)(BLOCK - silent);
     if (noise->color == COLOR_GRAY) {
-        /* So the silent samples all flip bit 16, which is undone. */
+        /* As zeros, the silent samples each flip bit 16, which is easily undone. */
         if (silent)
             memset(out, 0, (size_t)silent * sizeof(float));
-        noise->word = kernels->flip_bits(out, noise->word ^ (uint32_t)silent % 2 << 16);
+        noise->word = kernels->flip_bits(out, noise->word ^ (silent % 2 ? 1U << 16 : 0));
     }
     if (silent)
         memset(out, 0, (size_t)silent * sizeof(float));

@@ -10,7 +10,11 @@
 /* Hundreds of voices do not fit the nearest cache. A crowd may fit none, and newcomers are in none.
  */
 typedef enum { REACH_NONE, REACH_NEAR, REACH_FAR } Reach;
-enum { CROWD = 1024, RUSH = 16, NEAR_VOICES = 2, FAR_VOICES = 6, SMALL_BYTES = 3584 };
+enum { CROWD = 1024, RUSH = 16, NEAR_VOICES = 2, FAR_VOICES = 6 };
+
+/* A voice up to this size is fetched whole. A new one is at its busiest, and uses more of itself.
+ */
+enum { WHOLE_BYTES = 3584, NEW_WHOLE_BYTES = 3 * WHOLE_BYTES };
 
 /* For the voices before `end`, of `count`. */
 static inline Reach prefetch_reach(int count, int newcomers, int end)
@@ -47,7 +51,7 @@ PREFETCH prefetch_in_crowd(const Voice *voice)
         prefetch_envelope(voice);
     if (voice->blocks_ahead) {
         prefetch_from_memory(voice->ahead, BLOCK * sizeof(float));
-    } else if (voice->bytes <= (voice->age <= 0 ? 3 : 1) * SMALL_BYTES) {
+    } else if (voice->bytes <= (voice->age <= 0 ? NEW_WHOLE_BYTES : WHOLE_BYTES)) {
         prefetch_from_memory(voice + 1, voice->bytes - sizeof *voice);
     } else {
         prefetch_from_memory(voice + 1, 3 * ALIGNMENT);

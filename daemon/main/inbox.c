@@ -183,6 +183,7 @@ void inbox_receive(void *inbox, const Peer *peer, const void *bytes, size_t size
             answer(own, peer, packet.address, &report);
         return;
     }
+    stage_follow_time(own->stage);
     const int64_t now_ns = clock_now_ns();
     const int64_t earliest = next_frame(own);
     int64_t due_ns = AT_ONCE;

@@ -120,6 +120,12 @@ static void start_running(Stage *stage)
         give_advice(stage);
 }
 
+void stage_follow_time(Stage *stage)
+{
+    for (Tick tick; stage->playback && ring_pop(&stage->playback->ticks, &tick);)
+        timeline_observe(&stage->timeline, &tick);
+}
+
 StageChange stage_update(Stage *stage, int64_t now_ns)
 {
     jack_link_status(stage->link, &stage->status);
@@ -143,8 +149,7 @@ StageChange stage_update(Stage *stage, int64_t now_ns)
         log_line(LOG_NOTE, "waiting for a JACK server, which must run as the same user");
     }
 
-    for (Tick tick; stage->playback && ring_pop(&stage->playback->ticks, &tick);)
-        timeline_observe(&stage->timeline, &tick);
+    stage_follow_time(stage);
     collect(stage);
     if (stage->is_running || !stage->playback || !stage->timeline.is_set || !stage->status.is_wired)
         return STAGE_SAME;

@@ -31,6 +31,9 @@ bool stage_close(Stage *stage);
 /* Follows JACK, and passes what the engine has played on to the recorder. */
 StageChange stage_update(Stage *stage, int64_t now_ns);
 
+/* The part of an update that cannot wait when a packet has woken the loop. */
+void stage_follow_time(Stage *stage);
+
 /* The rest only while it is running. */
 
 /* The first frame that can still be made. */

@@ -40,7 +40,7 @@ static inline double voice_pitch(const Voice *voice)
 static inline void voice_will_read(Voice *voice, const void *memory, int floats)
 {
     voice->next_read = memory;
-    voice->next_lines = (uint8_t)(floats < 128 * MAX_LANES ? floats / MAX_LANES : 128);
+    voice->next_lines = (uint8_t)(floats / MAX_LANES < UINT8_MAX ? floats / MAX_LANES : UINT8_MAX);
 }
 
 /* How many frames of this block lie before the voice begins. */

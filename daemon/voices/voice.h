@@ -69,7 +69,7 @@ struct Voice {
     int plain_blocks; /* for so many blocks, `fader` is all there is to do */
     uint32_t routes;
     Fader fader;
-    const float *next_read; /* what the next block will want, to be fetched early */
+    const float *next_read; /* what the next block will want, to be fetched early; or NULL */
     const float *ahead;     /* a render may leave finished blocks here, for the next ones */
     uint32_t bytes;
     uint8_t next_lines; /* of the cache, from `next_read` on */

@@ -1,8 +1,8 @@
 /* Times the audio thread's blocks while 256 kit hits land on one frame, again and again, and the
  * control thread's share of each hit. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "daemon/base/clock.h"
 #include "daemon/control/conductor.h"
@@ -20,16 +20,25 @@ static int compare(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static void print_row(const char *what, double *microseconds, double *least, size_t count)
+/* `microseconds` holds `count` for each run. What is slow in every run is slow by our own doing,
+ * and not by the machine's. */
+static void print_row(const char *what, double *microseconds, size_t count)
 {
     double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += microseconds[i];
+    double always = 0;
+    for (size_t i = 0; i < count; i++) {
+        double least = INFINITY;
+        for (size_t run = 0; run < RUNS; run++) {
+            sum += microseconds[run * count + i];
+            least = fmin(least, microseconds[run * count + i]);
+        }
+        always = fmax(always, least);
+    }
+    count *= RUNS;
     qsort(microseconds, count, sizeof(double), compare);
-    qsort(least, count, sizeof(double), compare);
     printf("| %s | %.0f | %.0f | %.0f | %.0f | %.0f |\n", what, sum / (double)count,
            microseconds[count / 2], microseconds[count * 999 / 1000], microseconds[count - 1],
-           least[count - 1]);
+           always);
 }
 
 static double thread_microseconds(void)
@@ -51,17 +60,17 @@ static void hit_the_kit(Conductor *conductor)
 }
 
 typedef struct {
-    double periods[PERIODS], landings[ROUNDS], setups[ROUNDS];
+    double periods[RUNS * PERIODS], landings[RUNS * ROUNDS], setups[RUNS * ROUNDS];
 } Times;
 
 /* Every run does the same work. */
-static void run(Times *times, int rate_hz, bool from_silence)
+static void play(Times *times, int run, int rate_hz, bool from_silence)
 {
     Conductor *conductor = conductor_new(&(SetupOptions){0}, &(Host){0}, 1, true);
     Engine *engine = engine_new(&(EngineOptions){rate_hz, 1, 512, kernels_at(0)});
     conductor_load(conductor, NULL, &(Report){0});
     player_attach(&conductor->player, engine);
-    for (int period = 0; period < PERIODS; period++) {
+    for (int period = run * PERIODS; period < (run + 1) * PERIODS; period++) {
         const int round = period / PERIODS_PER_ROUND;
         const bool lands = period % PERIODS_PER_ROUND == 0;
         double began = thread_microseconds();
@@ -85,30 +94,16 @@ static void run(Times *times, int rate_hz, bool from_silence)
     engine_free(engine, player_forget);
 }
 
-static void keep_least(double *least, const double *microseconds, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        if (least[i] == 0 || microseconds[i] < least[i])
-            least[i] = microseconds[i];
-}
-
-/* A period that is slow in every run is slow by our own doing, and not by the machine's. */
 static void measure(int rate_hz, bool from_silence)
 {
     static Times times;
-    static Times least;
-    memset(&least, 0, sizeof least);
-    for (int i = 0; i < RUNS; i++) {
-        run(&times, rate_hz, from_silence);
-        keep_least(least.periods, times.periods, PERIODS);
-        keep_least(least.landings, times.landings, ROUNDS);
-        keep_least(least.setups, times.setups, ROUNDS);
-    }
+    for (int run = 0; run < RUNS; run++)
+        play(&times, run, rate_hz, from_silence);
     printf("| **%d Hz, %s: 128 frames last %.0f** | | | | | |\n", rate_hz,
            from_silence ? "out of silence" : "every voice busy", 128e6 / rate_hz);
-    print_row("the period in which they land", times.landings, least.landings, ROUNDS);
-    print_row("every period", times.periods, least.periods, PERIODS);
-    print_row("the control thread, for each hit", times.setups, least.setups, ROUNDS);
+    print_row("the period in which they land", times.landings, ROUNDS);
+    print_row("every period", times.periods, PERIODS);
+    print_row("the control thread, for each hit", times.setups, ROUNDS);
 }
 
 int main(void)

@@ -76,3 +76,10 @@ def test_a_glide_arrives_without_a_click(rate, voice, glide, to):
 def test_weights_above_1_are_refused(tmp_path):
     done = try_render("/pluck/hit method 5 weight1 0.7 weight2 0.4", tmp_path / "out.wav")
     assert done.returncode == 1 and "add up to more than 1" in done.stderr
+
+
+def test_a_downsampled_drum_does_not_drift_under_vibrato():
+    """With an id it is read another way, which has none of the filter's 8 frames of delay."""
+    hit = "/pluck/hit 440 0.3 4 table_freq 220 vibrato 12 vibrato_rate 40 stretch 100 hold 5 seed 3"
+    own, twin = (mono(hit + pairs, seconds=2)[-8192:] for pairs in ("", " id 1"))
+    assert np.correlate(own, twin[50:-50]).argmax() == 50 + 8
