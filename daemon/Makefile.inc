@@ -56,6 +56,7 @@ libsound_a_SOURCES = \
     daemon/dsp/noise.c daemon/dsp/noise.h \
     daemon/dsp/random.h \
     daemon/dsp/sinc.c daemon/dsp/sinc.h \
+    daemon/dsp/sketch.c daemon/dsp/sketch.h \
     daemon/dsp/stream.c daemon/dsp/stream.h \
     daemon/voices/bank.c daemon/voices/bank.h \
     daemon/voices/bell.c \

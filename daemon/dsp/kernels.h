@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "daemon/dsp/sinc.h"
+#include "daemon/dsp/sketch.h"
 
 /* ---- Gain ---- */
 
@@ -41,6 +42,8 @@ typedef struct {
 /* Adds to `bus`, which is a left block followed by a right one. Unless `is_moving`, every level is
  * taken to be 1 and every rise 0. */
 typedef void mix_fn(float *bus, const Input *inputs, int count, bool is_moving);
+/* The same, where the bus and the signals are sketches. */
+typedef void mix_sketches_fn(float *bus, const Input *inputs, int count);
 typedef void curve_fn(float *out, const float *in, const Curve *curve);
 typedef void add_fn(float *out, const float *in, float gain);
 /* The largest magnitude; NaN if there is one. */
@@ -115,28 +118,8 @@ typedef struct {
     float phase[SQUARES], speed[SQUARES], sharpness[SQUARES], level[SQUARES];
 } Squares;
 
-/* So many, because a single block would spend most of its time getting started. */
-enum { CHIRP_FRAMES = 4 * BLOCK };
-
-/* The sine of phase + speed * n + square * n^2, where a cycle is 2^64. It is true to -90 dB for a
- * `square` within CHIRP_MAX_SQUARE cycles. Whoever changes those three clears `is_planned`. */
-typedef struct {
-    ALIGNED float ahead[CHIRP_FRAMES - BLOCK];
-    uint64_t phase, speed, square;
-    bool is_planned;
-    ALIGNED float rows[2][MAX_LANES], columns[2][MAX_LANES]; /* the kernel's own */
-} Chirp;
-
-#define CHIRP_MAX_SQUARE 6e-7
-
-static inline void chirp_advance(Chirp *chirp)
-{
-    chirp->phase += CHIRP_FRAMES * (chirp->speed + CHIRP_FRAMES * chirp->square);
-    chirp->speed += CHIRP_FRAMES * (2 * chirp->square);
-}
-
-/* Writes a block to `out` and the rest to the chirp's `ahead`, and advances it. */
-typedef void chirp_fn(float *out, Chirp *chirp);
+/* Sketches SKETCHES blocks of the sine of start + speed * n + square * n^2 cycles. */
+typedef void sketch_sine_fn(float *out, float start, float speed, float square);
 /* Band-limited, and silent above half the sample rate. */
 typedef void oscillate_fn(float *out, Wave wave, const Sweep *sweep);
 typedef void squares_fn(float *out, const Squares *squares);
@@ -177,9 +160,9 @@ typedef void ring_modes_fn(float *out, Modes *modes);
 
 // clang-format off
 #define EACH_KERNEL(X) \
-    X(mix) X(curve) X(add) X(peak) X(hadamard) X(filter) X(convolve) X(gamble) X(read_cubic) \
-    X(read_sinc) X(sum_moments) X(chirp) X(oscillate) X(squares) X(noise) X(flip_bits) \
-    X(tune_modes) X(skip_modes) X(ring_modes)
+    X(mix) X(mix_sketches) X(curve) X(add) X(peak) X(hadamard) X(filter) X(convolve) X(gamble) \
+    X(read_cubic) X(read_sinc) X(sum_moments) X(sketch_sine) X(oscillate) X(squares) X(noise) \
+    X(flip_bits) X(tune_modes) X(skip_modes) X(ring_modes)
 // clang-format on
 
 typedef struct {

@@ -29,41 +29,82 @@ static inline void add_sides(InputList *list, const Voice *voice, const Input *i
         add_scaled(list, input->signal + BLOCK, &input->fader, 0, share);
 }
 
-static void add_to_bus(Mixer *mixer, const Kernels *kernels, int bus, Voice *const *voices,
-                       const Input *inputs, int count)
+/* `routes` has one of ROUTE_FRAMES and ROUTE_SKETCH. */
+static void mix(Mixer *mixer, const Kernels *kernels, int bus, const Input *inputs, int count,
+                uint32_t routes)
+{
+    if (routes & ROUTE_SKETCH) {
+        mixer->sketched |= 1U << bus;
+        kernels->mix_sketches(mixer->sketches[bus], inputs, count);
+    } else {
+        kernels->mix(mixer->buses[bus], inputs, count, routes & ROUTE_MOVING);
+    }
+}
+
+typedef struct {
+    Voice *const *voices;
+    const Input *inputs;
+    int count;
+} Batch;
+
+static void mix_those_in_form(Mixer *mixer, const Kernels *kernels, int bus, const Batch *batch,
+                              uint32_t form)
 {
     InputList list;
     list.count = 0;
     uint32_t routes = 0;
-    for (int i = 0; i < count; i++) {
-        const Voice *voice = voices[i];
-        if (!(voice->routes & 1U << bus))
+    for (int i = 0; i < batch->count; i++) {
+        const Voice *voice = batch->voices[i];
+        if (~voice->routes & (1U << bus | form))
             continue;
         routes |= voice->routes;
         const float share = bus == SEND_BUS ? voice->send : 1;
-        add_sides(&list, voice, &inputs[i], share);
+        add_sides(&list, voice, &batch->inputs[i], share);
         if (voice->routes & ROUTE_PANNING) {
-            const Input turn =
-                input_growing(inputs[i].signal, voice->pan_changes[0], voice->pan_changes[1]);
+            const Input turn = input_growing(batch->inputs[i].signal, voice->pan_changes[0],
+                                             voice->pan_changes[1]);
             add_sides(&list, voice, &turn, share);
         }
     }
-    kernels->mix(mixer->buses[bus], list.inputs, list.count, routes & ROUTE_MOVING);
+    if (list.count)
+        mix(mixer, kernels, bus, list.inputs, list.count, routes);
+}
+
+static bool has_one_bit(uint32_t bits)
+{
+    return bits && !(bits & (bits - 1));
 }
 
 void mixer_add(Mixer *mixer, const Kernels *kernels, Voice *const *voices, const Input *inputs,
                int count, uint32_t routes)
 {
-    if (routes & 1U << SEND_BUS) {
-        mixer->has_send = true;
-        add_to_bus(mixer, kernels, SEND_BUS, voices, inputs, count);
-    }
+    const uint32_t send = routes & 1U << SEND_BUS;
+    const uint32_t forms = routes & (ROUTE_FRAMES | ROUTE_SKETCH);
     uint32_t buses = routes & ((1U << SEND_BUS) - 1);
-    if (!(buses & (buses - 1)) && !(routes & (ROUTE_STEREO | ROUTE_PANNING))) {
-        /* All on one bus, and their inputs will do as they are. */
-        kernels->mix(mixer->buses[__builtin_ctz(buses)], inputs, count, routes & ROUTE_MOVING);
-        return;
+    mixer->has_send |= send != 0;
+    if (has_one_bit(buses) && has_one_bit(forms) && !(routes & (ROUTE_STEREO | ROUTE_PANNING))) {
+        /* Their inputs will do as they are. */
+        mix(mixer, kernels, __builtin_ctz(buses), inputs, count, routes);
+        buses = 0;
     }
-    for (; buses; buses &= buses - 1)
-        add_to_bus(mixer, kernels, __builtin_ctz(buses), voices, inputs, count);
+    const Batch batch = {voices, inputs, count};
+    for (buses |= send; buses; buses &= buses - 1) {
+        if (forms & ROUTE_FRAMES)
+            mix_those_in_form(mixer, kernels, __builtin_ctz(buses), &batch, ROUTE_FRAMES);
+        if (forms & ROUTE_SKETCH)
+            mix_those_in_form(mixer, kernels, __builtin_ctz(buses), &batch, ROUTE_SKETCH);
+    }
+}
+
+void mixer_finish(Mixer *mixer, const Kernels *kernels)
+{
+    for (; mixer->sketched; mixer->sketched &= mixer->sketched - 1) {
+        const int bus = __builtin_ctz(mixer->sketched);
+        const float *points = mixer->sketches[bus];
+        Input strokes[SKETCH_POINTS];
+        for (int i = 0; i < SKETCH_POINTS; i++)
+            strokes[i] = (Input){sketch_strokes[i], {{points[i], points[SKETCH_POINTS + i]}, 1, 0}};
+        kernels->mix(mixer->buses[bus], strokes, SKETCH_POINTS, false);
+        memset(mixer->sketches[bus], 0, sizeof mixer->sketches[bus]);
+    }
 }

@@ -9,6 +9,8 @@ enum { MIX_BATCH = 16 };
 typedef struct {
     /* Each is a left block and a right one. */
     ALIGNED float buses[MAX_BUSES + 1][2 * BLOCK];
+    float sketches[MAX_BUSES + 1][2 * SKETCH_POINTS];
+    uint32_t sketched; /* a bit for each bus that has one */
     int bus_count;
     bool has_send; /* in this block */
 } Mixer;
@@ -19,3 +21,6 @@ void mixer_clear(Mixer *mixer);
 /* Adds up to MIX_BATCH voices, each by its input. `routes` is all of theirs together. */
 void mixer_add(Mixer *mixer, const Kernels *kernels, Voice *const *voices, const Input *inputs,
                int count, uint32_t routes);
+
+/* After the last voice: fills the sketches in. */
+void mixer_finish(Mixer *mixer, const Kernels *kernels);

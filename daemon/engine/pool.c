@@ -121,7 +121,7 @@ __attribute__((noinline)) static const float *render_shaped(Pool *pool, int inde
 {
     Voice *voice = pool->voices[index];
     prefetch_envelope(voice);
-    const float *signal = voice_render(voice, kernels, scratch);
+    const float *signal = voice_render_frames(voice, kernels, scratch);
     pool->leaving -= voice->is_leaving;
     signal = voice_shape(voice, kernels, signal, scratch);
     pool->leaving += voice->is_leaving;
@@ -141,7 +141,7 @@ render_batch(Pool *pool, int first, int count, const Kernels *kernels, Mixer *mi
         Voice *voice = voices[i];
         prefetch_beyond(voices + i, reach);
         const float *signal = __builtin_expect(voice->plain_blocks > 0, true)
-                                  ? voice_render(voice, kernels, scratch[i])
+                                  ? voice_render_plain(voice, kernels, scratch[i])
                                   : render_shaped(pool, first + i, kernels, scratch[i]);
         inputs[i] = (Input){signal, voice->fader};
         routes |= voice->routes;
@@ -179,6 +179,7 @@ void pool_render(Pool *pool, const Kernels *kernels, Mixer *mixer)
         else
             render_batch(pool, first, left < MIX_BATCH ? left : MIX_BATCH, kernels, mixer, reach);
     }
+    mixer_finish(mixer, kernels);
     pool->newcomers = 0;
     /* Only now, since the mixer may have been reading a voice's own memory. */
     if (pool->has_ended)

@@ -49,8 +49,8 @@ PREFETCH prefetch_in_crowd(const Voice *voice)
 {
     if (voice->plain_blocks <= 0)
         prefetch_envelope(voice);
-    if (voice->blocks_ahead) {
-        prefetch_from_memory(voice->ahead, BLOCK * sizeof(float));
+    if (voice->sketches_ahead) {
+        prefetch_from_memory(voice->sketch + SKETCH_POINTS, 1);
     } else if (voice->bytes <= (voice->age <= 0 ? NEW_WHOLE_BYTES : WHOLE_BYTES)) {
         prefetch_from_memory(voice + 1, voice->bytes - sizeof *voice);
     } else {
@@ -69,7 +69,7 @@ PREFETCH prefetch_beyond(Voice *const *voices, Reach reach)
         prefetch_in_crowd(voices[FAR_VOICES]);
     }
     __builtin_prefetch(&voices[2 * NEAR_VOICES]->render);
-    if (voices[0]->blocks_ahead)
+    if (voices[0]->sketches_ahead)
         return;
     __builtin_prefetch(voices[2 * NEAR_VOICES] + 1);
     const float *samples = voices[NEAR_VOICES]->next_read;

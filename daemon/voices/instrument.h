@@ -36,6 +36,15 @@ static inline double voice_pitch(const Voice *voice)
     return voice->is_bent ? exp2(ramp_at(&voice->octaves, voice->age + BLOCK / 2.0)) : 1;
 }
 
+/* Stands for this block and the next, SKETCHES in all, or as many of them as are plain. A voice
+ * that has done so does it again until a block is not plain. */
+static inline const float *voice_give_sketches(Voice *voice, const float *sketches)
+{
+    voice->sketches_ahead = SKETCHES - 1;
+    voice->routes = (voice->routes & ~ROUTE_FRAMES) | ROUTE_SKETCH;
+    return voice->sketch = sketches;
+}
+
 /* Has what the next block will read fetched early. */
 static inline void voice_will_read(Voice *voice, const void *memory, int floats)
 {

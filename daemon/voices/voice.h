@@ -21,7 +21,7 @@ typedef struct Voice Voice;
 
 /* Returns the next block, in `scratch` or in the voice's own memory; a stereo voice returns left,
  * then right. In the first block the voice's age is 0 or less, and what lies before 0 is not
- * heard. */
+ * heard. In a plain block it may return voice_give_sketches instead. */
 typedef const float *Render(Voice *voice, const Kernels *kernels, float *scratch);
 enum { SCRATCH_FLOATS = 3 * BLOCK + MAX_LANES };
 
@@ -38,6 +38,8 @@ enum { SEND_BUS = MAX_BUSES };
 #define ROUTE_STEREO (2U << SEND_BUS)
 #define ROUTE_MOVING (4U << SEND_BUS) /* its fader has a rise */
 #define ROUTE_PANNING (8U << SEND_BUS)
+#define ROUTE_FRAMES (16U << SEND_BUS) /* its signal is one of these two */
+#define ROUTE_SKETCH (32U << SEND_BUS)
 
 struct Voice {
     Ramp gains[GAINS];
@@ -70,10 +72,10 @@ struct Voice {
     uint32_t routes;
     Fader fader;
     const float *next_read; /* what the next block will want, to be fetched early; or NULL */
-    const float *ahead;     /* a render may leave finished blocks here, for the next ones */
+    const float *sketch;    /* this block's, with ROUTE_SKETCH */
     uint32_t bytes;
     uint8_t next_lines; /* of the cache, from `next_read` on */
-    uint8_t blocks_ahead;
+    uint8_t sketches_ahead;
     bool is_bent; /* `octaves` has been moved */
 };
 
@@ -90,13 +92,21 @@ void voice_free(Voice *voice);
 
 /* ---- Audio thread. `delay` counts frames into the next block. ---- */
 
-static inline const float *voice_render(Voice *voice, const Kernels *kernels, float *scratch)
+/* While it has plain blocks. */
+static inline const float *voice_render_plain(Voice *voice, const Kernels *kernels, float *scratch)
 {
-    if (!voice->blocks_ahead)
+    if (!voice->sketches_ahead)
         return voice->render(voice, kernels, scratch);
-    voice->blocks_ahead--;
-    voice->ahead += BLOCK;
-    return voice->ahead - BLOCK;
+    voice->sketches_ahead--;
+    return voice->sketch += SKETCH_POINTS;
+}
+
+/* Otherwise, since voice_shape needs every frame. */
+static inline const float *voice_render_frames(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    voice->sketches_ahead = 0;
+    voice->routes = (voice->routes & ~ROUTE_SKETCH) | ROUTE_FRAMES;
+    return voice->render(voice, kernels, scratch);
 }
 
 /* Returns the signal to be mixed by the fader, which it sets; that may be in `scratch`. It need not

@@ -39,9 +39,29 @@ def test_matches_its_formula(rate, values):
 
 @pytest.mark.parametrize("frame", [0, 1, 63])
 @pytest.mark.parametrize("hold_frames", [0, 0.5, 63, 64, 255.5, 256, 257, 700, 960000])
-def test_a_plain_sine_is_the_same_as_one_that_may_bend(frame, hold_frames):
-    hit = f"{frame / 48000:.9f} /drum/hit 700 1 attack 0 hold {hold_frames / 48000:.9f}"
-    assert db(np.abs(mono(hit) - mono(hit + " id 1")).max()) < -80
+@pytest.mark.parametrize("pitch", ["20", "1535 sweep 1 release 0.01", "307 sweep -4"])
+def test_a_sketched_sine_is_the_same_as_one_with_every_frame(frame, hold_frames, pitch):
+    """A trace of noise takes it off the fast path."""
+    hit = f"{frame / 48000:.9f} /drum/hit {pitch} amp 1 attack 0 hold {hold_frames / 48000:.9f}"
+    assert db(np.abs(mono(hit) - mono(hit + " noise 1e-9")).max()) < -90
+
+
+@pytest.mark.parametrize(
+    "change",
+    ["/voice/set 1 freq 3000", "/voice/set 1 amp 0.1 glide 0.1", "/voice/set 1 pan 1", "/stop"],
+)
+def test_sketches_are_routed_and_changed_like_any_voice(change):
+    def play(pairs):
+        return render(
+            f"/drum/hit 1500 0.2 hold 0.3 id 1 reverb 0.5 bus 1 {pairs}\n"
+            f"/drum/hit 90 0.2 hold 0.2 pan -0.5 {pairs}\n"
+            f"/string/hit 200 0.2 reverb 0.2\n0.1013 {change}",
+            "--buses",
+            2,
+            seconds=0.6,
+        )
+
+    assert db(np.abs(play("") - play("noise 1e-9")).max()) < -90
 
 
 @pytest.mark.parametrize("frame", [1, 2, 63])

@@ -81,7 +81,7 @@ static void check_signal_is_finite(const Trial *trial)
     const double end = fmin(trial->rate_hz / 4.0, voice->gains[GAIN_RELEASE].end);
     for (int age = -trial->start_frame; age < end; age += BLOCK) {
         voice->age = age;
-        if (!isfinite(kernels->peak(voice_render(voice, kernels, scratch))))
+        if (!isfinite(kernels->peak(voice_render_frames(voice, kernels, scratch))))
             fail_trial(trial, "not finite", age);
     }
     voice_free(voice);

@@ -14,6 +14,18 @@ void KERNEL(mix)(float *bus, const Input *inputs, int count, bool is_moving)
     }
 }
 
+void KERNEL(mix_sketches)(float *bus, const Input *inputs, int count)
+{
+    for (const Input *input = inputs; input < inputs + count; input++) {
+        const Fader fader = input->fader;
+        for (int i = 0; i < SKETCH_POINTS; i++) {
+            const float level = fader.level + fader.rise * sketch_frames[i] / RISE_FRAMES;
+            for (int side = 0; side < 2; side++)
+                bus[side * SKETCH_POINTS + i] += input->signal[i] * level * fader.gain[side];
+        }
+    }
+}
+
 void KERNEL(curve)(float *out, const float *in, const Curve *curve)
 {
     for (int n = 0; n < BLOCK; n++) {

@@ -9,15 +9,10 @@ static float sine(float cycles)
     return sinf(2 * (float)M_PI * (cycles - floorf(cycles)));
 }
 
-void KERNEL(chirp)(float *out, Chirp *chirp)
+void KERNEL(sketch_sine)(float *out, float start, float speed, float square)
 {
-    for (uint64_t n = 0; n < CHIRP_FRAMES; n++) {
-        const uint64_t phase = chirp->phase + n * (chirp->speed + n * chirp->square);
-        if (n == BLOCK)
-            out = chirp->ahead;
-        *out++ = sine((float)(int32_t)(phase >> 32) * 0x1p-32f);
-    }
-    chirp_advance(chirp);
+    for (int i = 0; i < SKETCHES * SKETCH_POINTS; i++)
+        out[i] = sine(start + sketch_frames[i] * (speed + sketch_frames[i] * square));
 }
 
 static double series(const float terms[EDGE_TERMS], double x)

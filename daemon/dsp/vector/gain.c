@@ -33,6 +33,29 @@ void KERNEL(mix)(float *bus, const Input *inputs, int count, bool is_moving)
         mix(bus, inputs, count, false);
 }
 
+void KERNEL(mix_sketches)(float *bus, const Input *inputs, int count)
+{
+    enum { PARTS = SKETCH_POINTS / LANES };
+    Vec times[PARTS];
+    Vec sums[2][PARTS] = {0};
+    UNROLLED
+    for (int v = 0; v < PARTS; v++)
+        times[v] = load(sketch_frames + v * LANES) * (1.0f / RISE_FRAMES);
+    for (const Input *input = inputs; input < inputs + count; input++) {
+        const Fader *fader = &input->fader;
+        UNROLLED
+        for (int v = 0; v < PARTS; v++) {
+            const Vec signal =
+                load(input->signal + v * LANES) * (fader->level + times[v] * fader->rise);
+            sums[0][v] += signal * fader->gain[0];
+            sums[1][v] += signal * fader->gain[1];
+        }
+    }
+    UNROLLED
+    for (int i = 0; i < 2 * PARTS; i++)
+        store(bus + i * LANES, load(bus + i * LANES) + sums[i / PARTS][i % PARTS]);
+}
+
 void KERNEL(curve)(float *out, const float *in, const Curve *curve)
 {
     const Curve c = *curve;

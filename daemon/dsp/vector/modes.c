@@ -2,6 +2,10 @@
  * keeps only one vector, which matters once thousands of them overflow the caches. */
 #include "daemon/dsp/vector/vec.h"
 
+typedef struct {
+    Vec re, im;
+} Phasor;
+
 /* Six arrays across the modes, then a vector for each. */
 typedef struct {
     float *vector_re, *vector_im; /* turns the phasor by one vector */
@@ -33,6 +37,17 @@ INLINE Phasor turn_over(Vec cycles, Vec decay, Vec frames)
 INLINE Phasor times(Phasor a, Phasor b)
 {
     return (Phasor){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+INLINE Phasor load_phasor(const float *re, const float *im, int i)
+{
+    return (Phasor){load(re + i), load(im + i)};
+}
+
+INLINE void store_phasor(float *re, float *im, int i, Phasor phasor)
+{
+    store(re + i, phasor.re);
+    store(im + i, phasor.im);
 }
 
 void KERNEL(tune_modes)(Modes *modes, float pitch)

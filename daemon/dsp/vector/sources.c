@@ -2,87 +2,23 @@
 #include "daemon/dsp/sinc.h"
 #include "daemon/dsp/vector/vec.h"
 
-/* The cosine of a phase within half a `cycle` of 0, to -120 dB. It is folded into a triangle, whose
- * size is chosen so that the polynomial's highest term needs no product. */
-INLINE Vec quick_cosine(Vec phase, float cycle)
+/* To -120 dB. The phase is folded into a triangle, whose size is chosen so that the polynomial's
+ * highest term needs no product. */
+INLINE Vec quick_cosine(Vec cycles)
 {
     const float size = 1.83848347f;
-    const Vec x = magnitude(phase) * (size / cycle) - size / 4;
+    const Vec x = magnitude(cycles - nearest(cycles)) * size - size / 4;
     const Vec x2 = x * x;
     return x * (((x2 - 3.8726623f) * x2 + 6.6521382f) * x2 - 3.4175798f);
 }
 
-INLINE Vec quick_sine(Vec cycles)
+void KERNEL(sketch_sine)(float *out, float start, float speed, float square)
 {
-    return quick_cosine(cycles - 0.25f - nearest(cycles - 0.25f), 1);
-}
-
-INLINE Phasor fixed_phasor(Bits phase)
-{
-    return (Phasor){
-        quick_cosine(__builtin_convertvector((Mask)phase, Vec), 0x1p32f),
-        quick_cosine(__builtin_convertvector((Mask)(phase - (1U << 30)), Vec), 0x1p32f)};
-}
-
-/* A chirp's frames are laid out as a square, and a frame's phase is that of its row plus that of
- * its column. So only the rows and columns need sines, and the frames need two products. What the
- * sweep adds to that, a twist across the square, is small enough to be taken as linear. */
-enum { SIDE = MAX_LANES, MIDDLE = SIDE / 2, CENTRE = MIDDLE * SIDE + MIDDLE, PARTS = SIDE / LANES };
-_Static_assert(SIDE *SIDE == CHIRP_FRAMES, "a square");
-
-INLINE uint32_t upper_half(uint64_t fixed)
-{
-    return (uint32_t)((fixed + (1U << 31)) >> 32);
-}
-
-INLINE void plan_square(Chirp *chirp)
-{
-    const uint32_t phase = upper_half(chirp->phase);
-    const uint32_t speed = upper_half(chirp->speed);
-    const uint32_t square = upper_half(chirp->square);
     UNROLLED
-    for (int i = 0; i < SIDE; i += LANES) {
-        const Bits n = counters_from((uint32_t)i) * SIDE + MIDDLE;
-        const Bits m = counters_from((uint32_t)(i - MIDDLE));
-        store_phasor(chirp->rows[0], chirp->rows[1], i,
-                     fixed_phasor(phase + n * (speed + n * square)));
-        store_phasor(chirp->columns[0], chirp->columns[1], i,
-                     fixed_phasor(m * (speed + 2 * CENTRE * square + m * square)));
+    for (int i = 0; i < SKETCHES * SKETCH_POINTS; i += LANES) {
+        const Vec n = load(sketch_frames + i);
+        store(out + i, quick_cosine((start - 0.25f) + n * (speed + n * square)));
     }
-    chirp->is_planned = true;
-}
-
-void KERNEL(chirp)(float *out, Chirp *chirp)
-{
-    if (!chirp->is_planned)
-        plan_square(chirp);
-    const float twist = (float)(int64_t)chirp->square * (2 * SIDE * 6.2831853f * 0x1p-64f);
-    Phasor columns[PARTS];
-    Phasor steps[PARTS];
-    UNROLLED
-    for (int part = 0; part < PARTS; part++) {
-        const Phasor column = load_phasor(chirp->columns[0], chirp->columns[1], part * LANES);
-        const Vec turn = (frames_from(part * LANES) - MIDDLE) * twist;
-        steps[part] = (Phasor){-turn * column.im, turn * column.re};
-        columns[part] =
-            (Phasor){column.re - MIDDLE * steps[part].re, column.im - MIDDLE * steps[part].im};
-    }
-    UNROLLED
-    for (int row = 0; row < SIDE; row++) {
-        if (row * SIDE == BLOCK)
-            out = chirp->ahead;
-        const float re = chirp->rows[0][row];
-        const float im = chirp->rows[1][row];
-        UNROLLED
-        for (int part = 0; part < PARTS; part++, out += LANES) {
-            store(out, re * columns[part].im + im * columns[part].re);
-            columns[part].re += steps[part].re;
-            columns[part].im += steps[part].im;
-        }
-    }
-    /* For the next call, which then has no sines to wait for. */
-    chirp_advance(chirp);
-    plan_square(chirp);
 }
 
 INLINE Vec series(const float terms[EDGE_TERMS], Vec x)
@@ -122,9 +58,8 @@ INLINE Vec edged_wave(Wave wave, Vec phase, Vec speed, int overlap)
                          edge);
 }
 
-void KERNEL(oscillate)(float *out, Wave wave, const Sweep *sweep)
+INLINE void oscillate(float *out, Wave wave, Sweep s)
 {
-    const Sweep s = *sweep;
     for (int n = 0; n < BLOCK; n += LANES) {
         const Vec m = greater(frames_from(n) - s.knee, (Vec){0});
         Vec phase = s.start + s.speed * frames_from(n) + m * (s.linear + m * s.square);
@@ -138,10 +73,18 @@ void KERNEL(oscillate)(float *out, Wave wave, const Sweep *sweep)
             within(s.speed + choose(frames_from(n) >= s.knee, change, (Vec){0}), 0, 0.5f);
         const float fastest = speed[0] > speed[LANES - 1] ? speed[0] : speed[LANES - 1];
         const int overlap = (int)(fastest * (wave == WAVE_SAW ? 1.0f : 2.0f) * EDGE_FRAMES + 0.5f);
-        const Vec value =
-            wave == WAVE_SINE ? quick_sine(phase) : edged_wave(wave, phase, speed, overlap);
+        const Vec value = wave == WAVE_SINE ? quick_cosine(phase - 0.25f)
+                                            : edged_wave(wave, phase, speed, overlap);
         store(out + n, value * lesser((0.5f - speed) * 25, splat(1)));
     }
+}
+
+void KERNEL(oscillate)(float *out, Wave wave, const Sweep *sweep)
+{
+    if (wave == WAVE_SINE)
+        oscillate(out, WAVE_SINE, *sweep);
+    else
+        oscillate(out, wave, *sweep);
 }
 
 void KERNEL(squares)(float *out, const Squares *squares)

@@ -20,10 +20,6 @@ typedef uint32_t Bits __attribute__((vector_size(LANES * 4)));
 typedef float LooseVec __attribute__((vector_size(LANES * 4), aligned(4), may_alias));
 typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
 
-typedef struct {
-    Vec re, im;
-} Phasor;
-
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")
 
@@ -35,17 +31,6 @@ INLINE Vec load(const float *from)
 INLINE void store(float *to, Vec value)
 {
     *(LooseVec *)to = value;
-}
-
-INLINE Phasor load_phasor(const float *re, const float *im, int i)
-{
-    return (Phasor){load(re + i), load(im + i)};
-}
-
-INLINE void store_phasor(float *re, float *im, int i, Phasor phasor)
-{
-    store(re + i, phasor.re);
-    store(im + i, phasor.im);
 }
 
 INLINE void store_up_to_eight(float *to, Vec value)
