@@ -41,6 +41,7 @@ HITS = {
     "ks, p 40": "/ks/hit 0 40 r stretch 1000 hold 60",
     "ks, rate 96000": "/ks/hit 0.5 2000 r stretch 1000 hold 60 rate 96000",
     "pluck, method 2": "/pluck/hit {hz} method 2 hold 60",
+    "drum, 3 kHz": "/drum/hit 3000 release 60",
     "drum, curved": "/drum/hit {hz} release 60 curve -4",
     "drum, saw": "/drum/hit {hz} release 60 wave saw",
     "drum, gray noise": "/drum/hit {hz} release 60 noise 1 color gray",
@@ -167,7 +168,7 @@ def compare_kernels(folder: Path) -> None:
                 [rimshot(folder, make_voices(count), hit, "--kernel", kernel)],
                 count,
                 seconds / (5 if kernel == "scalar" else 1),
-                rounds=5,
+                rounds=9,
             )[0]
             for kernel in kernels
         ]
