@@ -86,6 +86,7 @@ typedef void gamble_fn(float *out, const float *own, const float *neighbour, Cha
 
 /* A place in a stream of samples, in 32.32 fixed point. */
 typedef uint64_t Position;
+#define ONE_SAMPLE ((Position)1 << 32)
 
 /* Frame n is read at in[position + n * step], plus the delay stated. Both may read and write up
  * to MAX_LANES floats more than they use. */

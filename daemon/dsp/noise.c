@@ -41,17 +41,21 @@ static StreamKind kind_for(double step)
     return step <= SINC_MAX_STEP ? STREAM_SINC_UP : STREAM_SINC_DOWN;
 }
 
-int noise_floats(double rate_hz)
+static int floats_for(double step)
 {
-    const double step = NOISE_RATE_HZ / rate_hz;
     return step == 1 ? 0 : stream_floats(kind_for(step), step, 0);
+}
+
+size_t noise_bytes(double rate_hz)
+{
+    return (size_t)floats_for(NOISE_RATE_HZ / rate_hz) * sizeof(float);
 }
 
 void noise_init(Noise *noise, float *memory, Color color, uint32_t counter, double rate_hz)
 {
     *noise = (Noise){color, counter, random_bits(~counter), .step = NOISE_RATE_HZ / rate_hz};
     if (noise->step != 1)
-        stream_init(&noise->stream, kind_for(noise->step), memory, noise_floats(rate_hz), 0);
+        stream_init(&noise->stream, kind_for(noise->step), memory, floats_for(noise->step), 0);
 }
 
 static void generate(void *context, const Kernels *kernels, float *out)

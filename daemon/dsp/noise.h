@@ -22,9 +22,9 @@ typedef struct {
 } Noise;
 
 /* None at NOISE_RATE_HZ. */
-int noise_floats(double rate_hz);
+size_t noise_bytes(double rate_hz);
 
-/* `memory` is aligned, zeroed, and noise_floats long. Each colour peaks near 1. */
+/* `memory` is aligned, zeroed, and noise_bytes long. Each colour peaks near 1. */
 void noise_init(Noise *noise, float *memory, Color color, uint32_t counter, double rate_hz);
 
 /* In the first block, it begins after `silent_frames`. `out` has room for MAX_LANES floats more

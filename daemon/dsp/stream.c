@@ -92,7 +92,7 @@ void stream_read(Stream *stream, const Kernels *kernels, float *out, double step
     const StreamKind kind = stream->kind;
     const Position stride = to_position(step);
     const Position last_frames_reach = kind == STREAM_SINC_DOWN
-                                           ? stride + to_position(1)
+                                           ? stride + ONE_SAMPLE
                                            : to_position(kind == STREAM_CUBIC ? 4 : SINC_TAPS);
     const Position reach = (BLOCK - 1) * stride + last_frames_reach;
     for (; (int)((stream->position + reach) >> 32) > stream->filled; stream->filled += BLOCK) {

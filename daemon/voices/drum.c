@@ -84,7 +84,7 @@ static const float *render_low_sine(Voice *voice, const Kernels *kernels, float 
 Voice *drum_create(const Hit *hit)
 {
     const float noise_level = (float)hit_number(hit, KEY_NOISE);
-    const size_t bytes = noise_level > 0 ? (size_t)noise_floats(hit->rate_hz) * sizeof(float) : 0;
+    const size_t bytes = noise_level > 0 ? noise_bytes(hit->rate_hz) : 0;
     Drum *drum = voice_allocate(hit, sizeof(Drum) + bytes, render);
     if (!drum)
         return NULL;

@@ -113,9 +113,8 @@ Voice *membrane_create(const Hit *hit)
     count = partials_prune(partials, count, hit->rate_hz, sqrt(1 + stretch));
 
     const int bank_size = bank_floats(count, hit->kernels);
-    const int floats = bank_size + noise_floats(hit->rate_hz);
-    Membrane *membrane =
-        voice_allocate(hit, sizeof(Membrane) + (size_t)floats * sizeof(float), render);
+    const size_t bytes = (size_t)bank_size * sizeof(float) + noise_bytes(hit->rate_hz);
+    Membrane *membrane = voice_allocate(hit, sizeof(Membrane) + bytes, render);
     if (!membrane)
         return NULL;
     bank_init(&membrane->bank, membrane->memory, partials, count, gain, -1, hit);

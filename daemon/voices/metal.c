@@ -93,8 +93,7 @@ static double power_of_noise(const Cascade *cascade, double rate_hz, double top_
 
 Voice *metal_create(const Hit *hit)
 {
-    const size_t bytes = (size_t)noise_floats(hit->rate_hz) * sizeof(float);
-    Metal *metal = voice_allocate(hit, sizeof(Metal) + bytes, render);
+    Metal *metal = voice_allocate(hit, sizeof(Metal) + noise_bytes(hit->rate_hz), render);
     if (!metal)
         return NULL;
     for (int i = 0; i < SQUARES; i++) {

@@ -66,8 +66,7 @@ static double power_below(const Hit *hit, double rate_hz, double top_hz)
 
 Voice *noise_create(const Hit *hit)
 {
-    const size_t bytes = (size_t)noise_floats(hit->rate_hz) * sizeof(float);
-    NoiseHit *noise = voice_allocate(hit, sizeof(NoiseHit) + bytes, render);
+    NoiseHit *noise = voice_allocate(hit, sizeof(NoiseHit) + noise_bytes(hit->rate_hz), render);
     if (!noise)
         return NULL;
     noise_init(&noise->noise, noise->noise_memory, (Color)hit_number(hit, KEY_COLOR),

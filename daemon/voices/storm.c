@@ -61,8 +61,7 @@ static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
 
 Voice *storm_create(const Hit *hit)
 {
-    const size_t bytes = (size_t)noise_floats(hit->rate_hz) * sizeof(float);
-    Storm *storm = voice_allocate(hit, sizeof(Storm) + bytes, render);
+    Storm *storm = voice_allocate(hit, sizeof(Storm) + noise_bytes(hit->rate_hz), render);
     if (!storm)
         return NULL;
     storm->voice.routes |= ROUTE_STEREO;

@@ -28,10 +28,11 @@ void KERNEL(mix_sketches)(float *bus, const Input *inputs, int count)
 
 void KERNEL(curve)(float *out, const float *in, const Curve *curve)
 {
+    const float whole_bend = expm1f(curve->exponent);
     for (int n = 0; n < BLOCK; n++) {
         float u = (float)clamp(curve->start + (float)n * curve->slope, 0, 1);
         if (curve->bend == BEND_EXPONENTIAL)
-            u = expm1f(u * curve->exponent) / expm1f(curve->exponent);
+            u = expm1f(u * curve->exponent) / whole_bend;
         else if (curve->bend == BEND_SMOOTH)
             u = u * u * (3 - 2 * u);
         out[n] = in[n] * (curve->base + curve->scale * u);

@@ -32,13 +32,13 @@ void KERNEL(read_sinc)(float *out, const float *in, Position position, Position 
 
 void KERNEL(sum_moments)(Moments out, const float *in, Position position, Position step)
 {
-    const Position one = (Position)1 << 32;
     for (int n = 0; n < BLOCK; n++, position += step) {
         for (int d = 0; d < SINC_TERMS; d++)
             out[d][SINC_TAPS + n] = 0;
-        for (Position at = (position + one - 1) / one * one; at < position + step; at += one) {
+        const Position first = (position + ONE_SAMPLE - 1) & -ONE_SAMPLE;
+        for (Position at = first; at < position + step; at += ONE_SAMPLE) {
             const float m = 0.5f - (float)(at - position) / (float)step;
-            float term = in[at / one];
+            float term = in[at >> 32];
             for (int d = 0; d < SINC_TERMS; d++) {
                 out[d][SINC_TAPS + n] += term;
                 term *= m;

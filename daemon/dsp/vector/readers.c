@@ -1,8 +1,6 @@
 #include "daemon/dsp/sinc.h"
 #include "daemon/dsp/vector/vec.h"
 
-#define ONE_SAMPLE ((Position)1 << 32)
-
 INLINE float to_samples(Position position)
 {
     return (float)(int64_t)position * 0x1p-32f;
