@@ -91,6 +91,7 @@ def test_with_a_frozen_server_it_closes_the_take_and_fails(daemon):
     assert np.abs(soundfile.read(path)[0]).max() > 0.3 and f"wrote {path}" in daemon.log()
 
 
+@pytest.mark.alone
 @pytest.mark.parametrize(
     "period, changes", [(16, []), (100, []), (1001, []), (8192, []), (256, [64, 2048, 512])]
 )
