@@ -8,6 +8,7 @@ libserver_a_SOURCES += \
     daemon/fit/likeness.c daemon/fit/likeness.h \
     daemon/fit/modes.c daemon/fit/modes.h \
     daemon/fit/noise_fit.c daemon/fit/noise_fit.h \
+    daemon/fit/offset.c daemon/fit/offset.h \
     daemon/fit/onset.c daemon/fit/onset.h \
     daemon/fit/partials.c daemon/fit/partials.h \
     daemon/fit/recording.c daemon/fit/recording.h \

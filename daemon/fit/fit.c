@@ -38,12 +38,13 @@ static float ceiling_for(const Recording *recording, const float *tones)
 static double matching_gain(Audition *audition, const Stroke *stroke, const Recording *recording,
                             float *wave)
 {
-    enum { TRIALS = 4 };
     const int length = recording->length;
+    /* The shorter a hit is, the more its noise moves its level. */
+    const int trials = (int)clamp(2 * FIT_RATE_HZ / length, 4, 32);
     double energy = 1e-20;
-    for (int trial = 0; trial < TRIALS; trial++) {
+    for (int trial = 0; trial < trials; trial++) {
         audition_play(audition, stroke, 100 + trial, wave, length);
-        energy += energy_of(wave, length) / TRIALS;
+        energy += energy_of(wave, length) / trials;
     }
     return recording->level *
            sqrt((energy_of(recording->wave, length) + energy_of(recording->rest, length)) / energy);

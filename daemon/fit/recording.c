@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/fit/offset.h"
 #include "daemon/fit/onset.h"
 #include "protocol/bounds.h"
 
@@ -52,40 +53,6 @@ static bool decode(Audio *audio, SNDFILE *file, const SF_INFO *info, const char 
     return true;
 }
 
-/* The offset is the mean of the stillest 50 ms, unless the sound there is larger than that. Returns
- * the channel's energy. */
-static double remove_offset(Audio *audio, int channel)
-{
-    float *samples = audio->samples + channel;
-    const int span = audio->rate_hz / 20;
-    double least_variance = INFINITY;
-    float offset = 0;
-    for (int start = 0; start + span <= audio->frames; start += span / 2) {
-        double mean = 0;
-        double power = 0;
-        for (int n = start; n < start + span; n++) {
-            const double sample = samples[n * audio->channels];
-            mean += sample / span;
-            power += sample * sample / span;
-        }
-        if (power - mean * mean < least_variance) {
-            least_variance = power - mean * mean;
-            offset = 4 * mean * mean > least_variance ? (float)mean : 0;
-        }
-    }
-    /* In a file that was faded out, taking it away would leave a step at the end. */
-    float last = 0;
-    for (int n = audio->frames - audio->rate_hz / 500; n < audio->frames; n++)
-        last = fmaxf(last, fabsf(samples[n * audio->channels]));
-    offset = last < fabsf(offset) / 2 ? 0 : offset;
-    double energy = 0;
-    for (int n = 0; n < audio->frames; n++) {
-        const float sample = samples[n * audio->channels] -= offset;
-        energy += sample * sample;
-    }
-    return energy;
-}
-
 /* Turns the two strongest channels onto their principal axis: unlike their sum, that cannot cancel.
  * Returns whether enough is left over to matter. */
 static bool mix_down(Audio *audio, float *wave, float *rest)
@@ -93,7 +60,8 @@ static bool mix_down(Audio *audio, float *wave, float *rest)
     int strongest[2] = {0};
     double energies[2] = {0};
     for (int channel = 0; channel < audio->channels; channel++) {
-        const double energy = remove_offset(audio, channel);
+        const double energy =
+            offset_remove(audio->samples + channel, audio->frames, audio->channels, audio->rate_hz);
         const int place = energy > energies[0] ? 0 : 1;
         if (energy <= energies[1])
             continue;
@@ -125,10 +93,10 @@ static bool mix_down(Audio *audio, float *wave, float *rest)
 /* By a windowed sinc, which is looked up between the points of a table. */
 static void resample(float *out, const float *in, int in_length, double step)
 {
-    enum { HALF_WIDTH = 24, POINTS = 128 };
+    enum { HALF_WIDTH = 48, POINTS = 128 };
     float sinc[HALF_WIDTH * POINTS + 2] = {0};
     for (int i = 0; i < HALF_WIDTH * POINTS; i++)
-        sinc[i] = (float)windowed_sinc((double)i / POINTS, 0.47, HALF_WIDTH, 9);
+        sinc[i] = (float)windowed_sinc((double)i / POINTS, 0.49, HALF_WIDTH, 9);
     const double widening = fmax(step, 1);
     const double reach = HALF_WIDTH * widening;
     const double points_per_sample = POINTS / widening;

@@ -24,7 +24,8 @@ def draw(axes, path, folder):
     top_db = 20 * np.log10(np.abs(recording).max())
     sides = ("recording", recording, rate), ("fit", fitted, RATE)
     for side, (label, sound, hz) in enumerate(sides):
-        axes[0].plot(np.arange(hz // 50) * 1000 / hz, sound[:hz // 50], linewidth=0.7, label=label)
+        head = sound[:hz // 50]
+        axes[0].plot(np.arange(len(head)) * 1000 / hz, head, linewidth=0.7, label=label)
         span = hz // 200
         power = np.square(sound[:len(sound) // span * span]).reshape(-1, span).mean(axis=1)
         axes[1].plot(np.arange(len(power)) / 200, 10 * np.log10(power + 1e-9), linewidth=0.8)

@@ -19,6 +19,10 @@ def drum(rate=RATE, seconds=0.8):
         + 0.2 * np.sin(2 * np.pi * 1130 * t) * np.exp(-20 * t) + 0.02 * noise * np.exp(-40 * t))
 
 
+def fade_out(frames):
+    return np.minimum(np.linspace(3, 0, frames), 1)
+
+
 DRUM = drum()
 QUIET = np.zeros(RATE // 2)
 PADDED = np.concatenate([QUIET, DRUM, QUIET])
@@ -33,6 +37,7 @@ RECORDINGS = {
     "out of phase.wav": lambda: (np.outer(DRUM, [1, -1]), RATE),
     "late.wav": lambda: (np.concatenate([np.zeros(20 * RATE), DRUM]), RATE),
     "offset.wav": lambda: (PADDED + 0.2, RATE),
+    "offset, faded out.wav": lambda: ((DRUM + 0.02) * fade_out(len(DRUM)), RATE),
     "room.wav": lambda: (PADDED + HISS, RATE),
     "room, no lead.wav": lambda: ((PADDED + HISS)[len(QUIET):], RATE),
     "twice.wav": lambda: (np.concatenate([DRUM[:RATE // 4], 1.5 * DRUM]), RATE),
@@ -52,6 +57,28 @@ def test_the_hit_is_found_whatever_surrounds_it(tmp_path, name):
     late = slice(RATE * 3 // 10, RATE * 4 // 10)
     assert abs(db(rms(sound[late]) / rms(DRUM[late]))) < 4
     assert np.abs(sound[RATE * 3 // 4:]).max() < 3e-4
+
+
+def hat(rate, lowest_hz):
+    """Noise from there up, for 0.12 s."""
+    frames = int(0.12 * rate)
+    bins = np.fft.rfft(np.random.default_rng(3).normal(0, 0.03, frames))
+    bins[np.fft.rfftfreq(frames, 1 / rate) < lowest_hz] = 0
+    return np.fft.irfft(bins, frames) * np.exp(-60 * np.arange(frames) / rate)
+
+
+def test_an_offset_that_fades_with_the_file_leaves_no_rumble(tmp_path):
+    clean = hat(RATE, 3000)
+    soundfile.write(tmp_path / "hat.wav", (clean + 0.005) * fade_out(len(clean)), RATE)
+    sound = render(fit(tmp_path, tmp_path / "hat.wav") + "/kit/it", seconds=1)[:, 0]
+    power = np.square(np.abs(np.fft.rfft(sound, RATE)))
+    assert power[:300].sum() < 0.003 * power.sum()
+
+
+def test_a_hit_keeps_its_level_with_treble_up_to_half_its_rate(tmp_path):
+    soundfile.write(tmp_path / "hat.wav", hat(44100, 14000), 44100)
+    heard = played(fit(tmp_path, tmp_path / "hat.wav"))
+    assert abs(heard.level_db - portrait(hat(44100, 14000), 44100).level_db) < 1
 
 
 def test_a_clipped_hit_keeps_its_sound_and_level(tmp_path):
