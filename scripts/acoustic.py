@@ -39,6 +39,8 @@ class Sound(NamedTuple):
     more: str = ""
     notes: tuple[int, ...] = ()  # those that the built-in kit does not already give it
     body: str = ""  # frequency, level, ring and phase of each resonance
+    semitones: float = 0  # against the recording
+    stretch: float = 1
 
 
 HAT = "choke 64"
@@ -47,7 +49,8 @@ SOUNDS = [
     Sound("kick_deep", Note(35), 0.85, notes=(35,)),
     Sound("snare", "drum_snare_soft drum_snare_hard", 0.55),
     Sound("snare_tight", Note(40), 0.7, notes=(40,)),
-    Sound("rim", Note(37), 0.6),
+    # The envelope takes off the room that it was recorded in.
+    Sound("rim", Note(37), 0.68, more="hold 0 release 0.6 curve -6", semitones=-2),
     Sound("clap", Note(39), 0.7),
     Sound("hat", "drum_cymbal_closed", 0.6, 0.15, HAT),
     Sound("hat_pedal", "drum_cymbal_pedal", 0.4, 0.15, HAT, notes=(44,)),
@@ -56,9 +59,9 @@ SOUNDS = [
     Sound("tom_low", "drum_tom_lo_soft drum_tom_lo_hard", 0.42, -0.3),
     Sound("tom_mid", "drum_tom_mid_soft drum_tom_mid_hard", 0.42),
     Sound("tom_high", "drum_tom_hi_soft drum_tom_hi_hard", 0.42, 0.3),
-    Sound("crash", "drum_splash_soft drum_splash_hard", 0.6, -0.3),
+    Sound("crash", "drum_splash_soft drum_splash_hard", 0.6, -0.3, semitones=-3, stretch=1.45),
     Sound("crash_dark", Note(57), 0.6, 0.35, notes=(57,)),
-    Sound("china", Note(52), 0.6, -0.45, notes=(52,)),
+    Sound("china", Note(52), 0.6, -0.45, notes=(52,), semitones=-3, stretch=1.4),
     Sound("splash", Note(55), 0.55, 0.1, notes=(55,)),
     Sound("ride", "drum_cymbal_soft drum_cymbal_hard", 0.42, 0.3),
     Sound("ride_bell", Note(53), 0.5, 0.3, notes=(53,)),
@@ -75,7 +78,7 @@ SOUNDS = [
     Sound("agogo_high", Note(67), 0.5, -0.4),
     Sound("agogo_low", Note(68), 0.5, -0.45),
     Sound("cabasa", Note(69), 0.5, -0.3),
-    Sound("maracas", Note(70), 0.55, 0.3),
+    Sound("maracas", Note(70), 0.55, 0.3, semitones=-4, stretch=1.3),
     Sound("whistle_short", Note(71), 0.33, 0.35, "choke 65"),
     Sound("whistle_long", Note(72), 0.33, 0.35, "choke 65"),
     Sound("guiro_short", Note(73), 0.5, 0.4, "choke 66"),
@@ -124,14 +127,15 @@ def with_body(model: list[str], body: str) -> list[str]:
 def refine(sound: Sound, model_line: str, sound_line: str) -> str:
     model = model_line.split()[2:]
     words = sound_line.split()
-    pitch, length = (words[words.index(name) + 1] for name in ("freq", "decay"))
+    pitch, length = (float(words[words.index(name) + 1]) for name in ("freq", "decay"))
     if sound.body:
         model = with_body(model, sound.body)
     # A player's strokes differ, but a guitar stays in tune.
     settings = f"vary {0.05 if sound.body else 0.2} pan {sound.pan} {sound.more}".strip()
     name = f"acoustic.{sound.name}"
     return (f"\n/model/set {name} {' '.join(model)}\n"
-            f"/sound/set {sound.name} /model/hit {name} {sound.amp} freq {pitch} decay {length} "
+            f"/sound/set {sound.name} /model/hit {name} {sound.amp} "
+            f"freq {pitch * 2 ** (sound.semitones / 12):.2f} decay {length * sound.stretch:.3f} "
             f"{settings}\n" + "".join(f"/map/note {note} {sound.name}\n" for note in sound.notes))
 
 

@@ -151,3 +151,16 @@ def test_the_acoustic_drums_are_like_those_of_another_kit(tmp_path, name, note):
     apart = shape_db(portrait(hit(name)), recorded(tmp_path / "other.wav"))
     print(f"{name}: shape {apart:.1f}")
     assert apart < 10
+
+
+@pytest.mark.parametrize("name, other", {
+    "kick": "Kick-Hard", "snare": "Snare-Hard", "rim": "SideStick-Hard", "clap": "HandClap",
+    "hat": "HatClosed-Hard", "hat_pedal": "HatPedal-Hard", "hat_open": "HatOpen-Hard",
+    "tom_low": "TomFloor-Hard", "tom_mid": "Tom2-Hard", "tom_high": "Tom1-Hard",
+    "crash": "Crash-Hard", "splash": "Splash-Hard", "ride": "Ride-Hard", "ride_bell": "Bell-Hard",
+    "cowbell": "Cowbell-Hard"}.items())
+def test_the_acoustic_drums_are_like_those_of_hydrogens_rock_kit(name, other):
+    path = f"/usr/share/hydrogen/data/drumkits/GMRockKit/{other}.wav"
+    apart = shape_db(portrait(hit(name)), recorded(path))
+    print(f"{name}: shape {apart:.1f}")
+    assert apart < 10
