@@ -11,6 +11,8 @@ static Position to_position(double samples)
 /* Readers touch a little more than they use. */
 enum { MARGIN = MAX_LANES };
 
+enum { CUBIC_REACH = 4 };
+
 /* In front of its samples, a STREAM_SINC_DOWN keeps the moments of its last frames. */
 static int moment_floats(StreamKind kind)
 {
@@ -86,19 +88,35 @@ static void make_room(Stream *stream)
     memmove(stream->samples, stream->samples + used, (size_t)stream->filled * sizeof(float));
 }
 
+/* Room that is kept for a bend would only crowd the cache. */
+static bool has_spread(const Stream *stream)
+{
+    return stream->filled > 2 * (stream->history + BLOCK);
+}
+
+int stream_extend(Stream *stream, int frames, float **out)
+{
+    const int lack = (int)(stream->position >> 32) + frames + CUBIC_REACH - 1 - stream->filled;
+    const int count = lack > 0 ? round_up(lack, BLOCK) : 0;
+    if (stream->filled + count > stream->capacity || has_spread(stream))
+        make_room(stream);
+    *out = stream->samples + stream->filled;
+    stream->filled += count;
+    return count;
+}
+
 const float *stream_read(Stream *stream, const Kernels *kernels, float *out, double step,
                          Producer *produce, void *context)
 {
     const StreamKind kind = stream->kind;
     const Position stride = to_position(step);
-    const Position last_frames_reach = kind == STREAM_SINC_DOWN
-                                           ? stride + ONE_SAMPLE
-                                           : to_position(kind == STREAM_CUBIC ? 4 : SINC_TAPS);
+    const Position last_frames_reach =
+        kind == STREAM_SINC_DOWN ? stride + ONE_SAMPLE
+                                 : to_position(kind == STREAM_CUBIC ? CUBIC_REACH : SINC_TAPS);
     const Position reach = (BLOCK - 1) * stride + last_frames_reach;
     const bool is_direct =
         kind == STREAM_CUBIC && stride == ONE_SAMPLE && !(uint32_t)stream->position;
-    /* Room that is kept for a bend would only crowd the cache. */
-    if (is_direct && stream->filled > 2 * (stream->history + BLOCK))
+    if (is_direct && has_spread(stream))
         make_room(stream);
     for (; (int)((stream->position + reach) >> 32) > stream->filled; stream->filled += BLOCK) {
         if (stream->filled + BLOCK > stream->capacity)

@@ -45,3 +45,22 @@ static inline const float *stream_next_read(const Stream *stream)
  * needs no interpolation, the source's own samples, which last until the next read. */
 const float *stream_read(Stream *stream, const Kernels *kernels, float *out, double step,
                          Producer *produce, void *context);
+
+/* ---- In place of stream_read, for a STREAM_CUBIC whose step has always been 1. `frames` is whole
+ * blocks, and no more of them than the stream's `max_step`. ---- */
+
+/* Returns how many samples the caller must write to `*out` before it takes so many frames. */
+int stream_extend(Stream *stream, int frames, float **out);
+
+static inline const float *stream_take(Stream *stream, int frames)
+{
+    const float *samples = stream->samples + (stream->position >> 32) + 1;
+    stream->position += (Position)frames << 32;
+    return samples;
+}
+
+/* The end of what was last taken, to be read again. */
+static inline void stream_put_back(Stream *stream, int frames)
+{
+    stream->position -= (Position)frames << 32;
+}

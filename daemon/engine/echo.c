@@ -30,6 +30,11 @@ static float *ring_of(Echo *echo, int side)
     return echo->rings + (ptrdiff_t)side * (echo->size + BLOCK);
 }
 
+static size_t rings_bytes(int size)
+{
+    return 2 * (size_t)(size + BLOCK) * sizeof(float);
+}
+
 static void take_settings(Echo *echo)
 {
     const double frames = round(60.0 * echo->beats / echo->beats_per_minute * echo->rate_hz);
@@ -96,8 +101,7 @@ static void clear(Effect *effect)
 Effect *echo_new(double rate_hz)
 {
     const int size = round_up((int)ceil(60.0 * MAX_ECHO_BEATS / MIN_BPM * rate_hz), BLOCK);
-    const size_t bytes = sizeof(Echo) + 2 * (size_t)(size + BLOCK) * sizeof(float);
-    Echo *echo = calloc(1, bytes);
+    Echo *echo = calloc(1, sizeof(Echo) + rings_bytes(size));
     if (!echo)
         return NULL;
     *echo = (Echo){{process, clear, 0},
@@ -113,7 +117,7 @@ void echo_map_memory(Effect *effect)
 {
     Echo *echo = (Echo *)effect;
     if (!echo->is_mapped)
-        explicit_bzero(echo->rings, 2 * (size_t)(echo->size + BLOCK) * sizeof(float));
+        explicit_bzero(echo->rings, rings_bytes(echo->size));
     echo->is_mapped = true;
 }
 

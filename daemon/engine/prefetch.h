@@ -48,8 +48,10 @@ PREFETCH prefetch_in_crowd(const Voice *voice)
 {
     if (voice->plain_blocks <= 0)
         prefetch_envelope(voice);
-    if (voice->sketches_ahead) {
+    if (voice->blocks_ahead && voice->routes & ROUTE_SKETCH) {
         prefetch_from_memory(voice->sketch + SKETCH_POINTS, 1);
+    } else if (voice->blocks_ahead) {
+        prefetch_from_memory(voice->next_read, (size_t)voice->next_lines * ALIGNMENT);
     } else if (voice->lines <= (voice->age <= 0 ? NEW_WHOLE_LINES : WHOLE_LINES)) {
         prefetch_from_memory(voice + 1, (size_t)voice->lines * ALIGNMENT - sizeof *voice);
     } else {

@@ -48,7 +48,7 @@ static inline double voice_pitch(const Voice *voice)
  * done so does it again until a block is not plain. */
 static inline const float *voice_give_sketches(Voice *voice, const float *sketches, int blocks)
 {
-    voice->sketches_ahead = (uint8_t)(blocks - 1);
+    voice->blocks_ahead = (uint8_t)(blocks - 1);
     voice->routes |= ROUTE_SKETCH;
     return voice->sketch = sketches;
 }
@@ -58,6 +58,14 @@ static inline void voice_will_read(Voice *voice, const void *memory, int floats)
 {
     voice->next_read = memory;
     voice->next_lines = (uint8_t)(floats / MAX_LANES < UINT8_MAX ? floats / MAX_LANES : UINT8_MAX);
+}
+
+/* The same as voice_give_sketches, for blocks of frames that follow each other in memory. */
+static inline const float *voice_give_blocks(Voice *voice, const float *frames, int blocks)
+{
+    voice->blocks_ahead = (uint8_t)(blocks - 1);
+    voice_will_read(voice, frames + BLOCK, BLOCK + MAX_LANES);
+    return frames;
 }
 
 /* How many frames of this block lie before the voice begins. */

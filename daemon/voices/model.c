@@ -177,7 +177,13 @@ static int list_partials(Partial *partials, const Stroke *stroke, const Manner *
             gain_db_at(stroke, manner, own->hz) + spread_db * random_signed(counter++);
         partials[count++] = to_partial(own, gain_db, manner->pitch, manner->stretch);
     }
-    return partials_prune(partials, count, hit->rate_hz, 1);
+    count = partials_prune(partials, count, hit->rate_hz, 1);
+    for (Partial *partial = partials; partial < partials + count; partial++) {
+        const double db =
+            10 * log10f((float)(partial->re * partial->re + partial->im * partial->im));
+        partial->life_seconds = partial->ring_seconds * (db - INAUDIBLE_DB) / 60;
+    }
+    return count;
 }
 
 /* A softer stroke stretches a skin less, so its pitch starts nearer to where it settles. */
@@ -230,12 +236,6 @@ static Voice *create(const Hit *hit)
     model->swell = stroke.swell;
     model->swell_gain = gains_between(&stroke.swell, 0, &model->swell_index);
     bank_init(&model->bank, model->memory, partials, count, 1, false, hit);
-    for (int i = 0; i < count; i++) {
-        const double db =
-            10 * log10f((float)(partials[i].re * partials[i].re + partials[i].im * partials[i].im));
-        model->bank.last_frames[i] =
-            (float)(partials[i].ring_seconds * hit->rate_hz * (db - INAUDIBLE_DB) / 60);
-    }
     model->glide_count = stroke.glide_count;
     for (int i = 0; i < stroke.glide_count; i++)
         start_glide(&model->glides[i], &stroke.glides[i], &stroke, &manner, softness);

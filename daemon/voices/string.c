@@ -1,12 +1,14 @@
 /* A plucked string. Its waveguide starts out holding the sum of the harmonics that the pluck
  * excites, so there is no noise to wait out, and nothing depends on the sample rate. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "daemon/dsp/stream.h"
 #include "daemon/voices/string_tail.h"
 #include "daemon/voices/waveguide.h"
 
 enum { KEY_DECAY = KEY_OWN, KEY_BRIGHT, KEY_PICK, KEY_STIFF };
+enum { BLOCKS_AHEAD = 8 };
 
 // clang-format off
 static const Param params[] = {
@@ -30,14 +32,10 @@ typedef struct {
 
 typedef struct {
     Voice voice;
-    union {
-        Delay delay;
-        Stream stream; /* if it has an id, and so may be bent */
-    };
+    Stream stream;
     Stiffness *stiffness; /* or NULL */
-    StringTail *tail;     /* or NULL */
-    int early_frames;
     Taps taps;
+    StringTail *tail; /* or NULL */
     ALIGNED float memory[];
 } String;
 
@@ -60,45 +58,51 @@ static void circulate_stiff(String *string, const Kernels *kernels, float *newes
     }
 }
 
-static inline void circulate(String *string, const Kernels *kernels, float *newest,
-                             const float *oldest)
+static inline void circulate(String *string, const Kernels *kernels, float *out, int count)
 {
-    if (string->stiffness)
-        circulate_stiff(string, kernels, newest, oldest);
-    else
-        kernels->convolve(newest, oldest, string->taps.weights, string->taps.count, BLOCK);
+    for (; string->stiffness && count; out += BLOCK, count -= BLOCK)
+        circulate_stiff(string, kernels, out, out - string->stream.history);
+    if (count)
+        kernels->convolve(out, out - string->stream.history, string->taps.weights,
+                          string->taps.count, count);
 }
 
-// NOLINTNEXTLINE(readability-non-const-parameter): it is a Render
-static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
+static void circulate_block(void *string, const Kernels *kernels, float *out)
 {
-    (void)scratch;
-    String *string = (String *)voice;
-    if (voice->age < 0)
-        string->early_frames = voice_early_frames(voice);
-    const float *oldest = NULL;
-    float *newest = delay_advance(&string->delay, &oldest);
-    circulate(string, kernels, newest, oldest);
-    delay_wrap(&string->delay);
-    voice_will_read(voice, delay_oldest(&string->delay), BLOCK + MAX_LANES);
-    return newest - string->early_frames;
+    circulate(string, kernels, out, BLOCK);
 }
 
-static void run_in_stream(void *string, const Kernels *kernels, float *out)
+/* A block of a string is so little work that setting it up would be the larger part. */
+static const float *render_ahead(String *string, const Kernels *kernels)
 {
-    circulate(string, kernels, out, out - ((String *)string)->stream.history);
+    Voice *voice = &string->voice;
+    /* The notes of a chord take turns, or one block would bear all their work. */
+    const int turn = 1 + (voice->plain_blocks + string->stream.history) % BLOCKS_AHEAD;
+    const int blocks = voice->plain_blocks < turn ? voice->plain_blocks : turn;
+    float *out = NULL;
+    const int count = stream_extend(&string->stream, blocks * BLOCK, &out);
+    circulate(string, kernels, out, count);
+    return voice_give_blocks(voice, stream_take(&string->stream, blocks * BLOCK), blocks);
 }
 
 /* A bend reads the waveguide faster or slower: changing its length would click. */
-static const float *render_bendable(Voice *voice, const Kernels *kernels, float *scratch)
+static const float *render_block(String *string, const Kernels *kernels, float *scratch)
 {
-    String *string = (String *)voice;
+    Voice *voice = &string->voice;
     if (voice->age <= 0)
         stream_start(&string->stream, voice_early_frames(voice), voice_pitch(voice));
+    stream_put_back(&string->stream, voice->blocks_ahead * BLOCK);
     const float *signal =
-        stream_read(&string->stream, kernels, scratch, voice_pitch(voice), run_in_stream, string);
+        stream_read(&string->stream, kernels, scratch, voice_pitch(voice), circulate_block, string);
     voice_will_read(voice, stream_next_read(&string->stream), BLOCK + MAX_LANES);
     return signal;
+}
+
+static const float *render(Voice *voice, const Kernels *kernels, float *scratch)
+{
+    return voice->plain_blocks > 0 && !voice->is_bent
+               ? render_ahead((String *)voice, kernels)
+               : render_block((String *)voice, kernels, scratch);
 }
 
 static const float *render_tail(Voice *voice, const Kernels *kernels, float *scratch)
@@ -109,10 +113,9 @@ static const float *render_tail(Voice *voice, const Kernels *kernels, float *scr
 static const float *render_until_tail(Voice *voice, const Kernels *kernels, float *scratch)
 {
     String *string = (String *)voice;
-    const float *signal =
-        voice->id ? render_bendable(voice, kernels, scratch) : render(voice, kernels, scratch);
     if (!string_tail_is_due(string->tail, voice))
-        return signal;
+        return render(voice, kernels, scratch);
+    const float *signal = render_block(string, kernels, scratch);
     voice->render = render_tail;
     voice_will_read(voice, NULL, 0);
     return string_tail_take_over(string->tail, voice, kernels, signal, scratch);
@@ -236,12 +239,11 @@ static Voice *assemble(const PluckedString *plucked, const StringTailDesign *tai
     const double max_step =
         spec_param(hit->command->spec, KEY_FREQ)->max / hit_number(hit, KEY_FREQ);
     const int floats =
-        may_bend ? stream_floats(STREAM_CUBIC, max_step, length) : delay_floats(length);
+        stream_floats(STREAM_CUBIC, fmax(may_bend ? max_step : 1, BLOCKS_AHEAD), length);
     const size_t bytes = (size_t)floats * sizeof(float) +
                          (design->stiffness.count ? sizeof(Stiffness) : 0) +
                          string_tail_bytes(tail, hit->kernels);
-    String *string =
-        voice_allocate(hit, sizeof(String) + bytes, may_bend ? render_bendable : render);
+    String *string = voice_allocate(hit, sizeof(String) + bytes, render);
     if (!string)
         return NULL;
 
@@ -257,9 +259,7 @@ static Voice *assemble(const PluckedString *plucked, const StringTailDesign *tai
     }
     if (may_bend)
         voice_allow_bends(&string->voice, hit);
-    float *past = may_bend
-                      ? stream_init(&string->stream, STREAM_CUBIC, string->memory, floats, length)
-                      : delay_init(&string->delay, string->memory, length);
+    float *past = stream_init(&string->stream, STREAM_CUBIC, string->memory, floats, length);
     memcpy(past + length - design->loss.length, plucked->past,
            (size_t)design->loss.length * sizeof(float));
     return &string->voice;

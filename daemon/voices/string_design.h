@@ -3,7 +3,6 @@
  * decay are right by construction. Any thread may call it. */
 #pragma once
 
-#include "daemon/dsp/delay.h"
 #include "daemon/dsp/filter.h"
 
 typedef struct {

@@ -3,9 +3,7 @@
 
 #include <complex.h>
 #include <stdlib.h>
-
-/* What the tail may get wrong, of a peak of 1: the level at which a whole voice is ended. */
-#define MINUS_90_DB 3.16e-5
+#include <string.h>
 
 /* A mode is phasor * exp(s * frame). */
 typedef struct {
@@ -61,19 +59,15 @@ static int find_poles(Pole *poles, const StringDesign *design, const StringModel
     return count;
 }
 
-/* What comes out of the waveguide if nothing is fed back. NULL without memory. */
-static float *drain(const PluckedString *string, int count, const Kernels *kernels)
+/* What comes out of the waveguide if nothing is fed back. `wave` is zeroed. */
+static void drain(float *wave, const PluckedString *string, int count, const Kernels *kernels)
 {
     const StringDesign *design = &string->design;
-    float *wave = calloc((size_t)count + MAX_LOSS_TAPS, sizeof(float));
-    if (!wave)
-        return NULL;
     FilterState state;
     memcpy(state, string->stiffness_state, sizeof state);
     memcpy(wave, string->past, (size_t)design->loss.length * sizeof(float));
     kernels->convolve(wave, wave, design->loss.weights, design->loss.count, count);
     kernels->filter(wave, wave, &string->stiffness, state, count);
-    return wave;
 }
 
 /* The z-transform of the drained wave at each pole, by Goertzel's recurrence. */
@@ -104,9 +98,10 @@ static void find_phasors(Pole *poles, int count, const float *wave, int frames)
         poles[k].phasor *= k ? 2 * I : I;
 }
 
+/* The tail may get as much wrong, of a peak of 1, as would end a whole voice. */
 static double frames_until_quiet(const Pole *pole, double level)
 {
-    return log(level / MINUS_90_DB) / -creal(pole->s);
+    return log(level / ENDING_LEVEL) / -creal(pole->s);
 }
 
 /* Higher modes than these are weaker than the strongest of the last few, and die sooner. */
@@ -156,13 +151,16 @@ void string_tail_design(StringTailDesign *design, const PluckedString *string,
     const double allpass_frames = fmax(model->period_frames - string->design.loss.length, 0);
     const int frames = round_up(
         string->design.loss.length + (int)(3 * allpass_frames) + 2 * MAX_LOSS_TAPS, MAX_LANES);
-    float *wave = drain(string, frames, hit->kernels);
-    if (!wave)
+    /* With the margins that a convolution may read. */
+    float *memory = calloc((size_t)frames + 3 * MAX_LANES, sizeof(float));
+    if (!memory)
         return;
+    float *wave = memory + MAX_LANES;
+    drain(wave, string, frames, hit->kernels);
     Pole poles[MAX_TAIL_MODES];
     const int count = find_poles(poles, &string->design, model);
     find_phasors(poles, count, wave, frames);
-    free(wave);
+    free(memory);
     design->start_frame = find_start_frame(poles, count);
     list_partials(design, poles, count, hit->rate_hz);
 }

@@ -7,7 +7,6 @@
 #define CUT_SECONDS 0.0045
 #define LISTEN_EVERY_SECONDS 0.08
 #define QUIET_SECONDS 0.03 /* longer than the lull where two partials beat */
-#define MINUS_90_DB 3.16e-5f
 #define VIBRATO_HZ 5.5
 
 static void unsettle(Voice *voice)
@@ -144,7 +143,7 @@ static void judge_window(Voice *voice, float level)
     const double end = voice->age + BLOCK;
     voice->loudness = level * (float)ramp_at(&voice->gains[GAIN_FADE], end) *
                       (end < amp->end ? fmaxf(amp->from, amp->to) : amp->to);
-    if (level > voice->loudest * MINUS_90_DB) {
+    if (level > voice->loudest * ENDING_LEVEL) {
         voice->quiet_frames = 0;
         /* A voice that is still loud after so long changes slowly. */
         const double pause = LISTEN_EVERY_SECONDS * voice->rate_hz;

@@ -22,7 +22,7 @@ typedef struct Voice Voice;
 
 /* Returns the next block, in `scratch` or in the voice's own memory; a stereo voice returns left,
  * then right. In the first block the voice's age is 0 or less, and what lies before 0 is not
- * heard. In a plain block it may return voice_give_sketches instead. */
+ * heard. In a plain block it may return voice_give_sketches or voice_give_blocks instead. */
 typedef const float *Render(Voice *voice, const Kernels *kernels, float *scratch);
 enum { SCRATCH_FLOATS = 3 * BLOCK + MAX_LANES };
 
@@ -36,6 +36,9 @@ typedef struct {
 typedef enum { GAIN_ATTACK, GAIN_RELEASE, GAIN_FADE, GAIN_AMP, GAIN_STRIP, GAINS } Gain;
 
 enum { STORM_ID = -1 };
+
+/* A voice ends 90 dB below its loudest. */
+#define ENDING_LEVEL 3.16e-5f
 
 /* The hold of a storm: years. */
 #define ENDLESS_FRAMES 0x1p45
@@ -98,10 +101,10 @@ struct Voice {
     int plain_blocks; /* for so many blocks, `fader` is all there is to do */
     uint32_t routes;
     Fader fader;
-    float rise_growth;  /* per block: the fader follows a curve by its chords */
-    uint8_t lines;      /* of the cache, that it and its instrument fill; 255 for more */
-    uint8_t next_lines; /* of the cache, from `next_read` on */
-    uint8_t sketches_ahead;
+    float rise_growth;      /* per block: the fader follows a curve by its chords */
+    uint8_t lines;          /* of the cache, that it and its instrument fill; 255 for more */
+    uint8_t next_lines;     /* of the cache, from `next_read` on */
+    uint8_t blocks_ahead;   /* that have been rendered already */
     bool is_bent;           /* `octaves` has been moved */
     const float *next_read; /* what the next block will want, to be fetched early; or NULL */
     const float *sketch;    /* this block's, with ROUTE_SKETCH */
@@ -126,18 +129,23 @@ uint64_t strip_key(const char *text);
 /* While it has plain blocks. */
 static inline const float *voice_render_plain(Voice *voice, const Kernels *kernels, float *scratch)
 {
-    if (!voice->sketches_ahead)
+    if (!voice->blocks_ahead)
         return voice->render(voice, kernels, scratch);
-    voice->sketches_ahead--;
-    return voice->sketch += SKETCH_POINTS;
+    voice->blocks_ahead--;
+    if (voice->routes & ROUTE_SKETCH)
+        return voice->sketch += SKETCH_POINTS;
+    voice->next_read += BLOCK;
+    return voice->next_read - BLOCK;
 }
 
-/* Otherwise, since voice_shape needs every frame. */
+/* Otherwise, since voice_shape needs every frame. Its Render sees how many blocks it gave in vain.
+ */
 static inline const float *voice_render_frames(Voice *voice, const Kernels *kernels, float *scratch)
 {
-    voice->sketches_ahead = 0;
     voice->routes &= ~ROUTE_SKETCH;
-    return voice->render(voice, kernels, scratch);
+    const float *signal = voice->render(voice, kernels, scratch);
+    voice->blocks_ahead = 0;
+    return signal;
 }
 
 /* Returns the signal to be mixed by the fader, which it sets; that may be in `scratch`. It need not

@@ -3,7 +3,6 @@
 Usage: bench.py [kit | peers | kernels | scale | blocks | silence | live | overload]...
 """
 import os
-import platform
 import random
 import subprocess
 import sys
@@ -156,15 +155,14 @@ def compare_on_the_kit(folder: Path) -> None:
         return cost_of_hits(folder, prepare, hits)
 
     print("| ms of CPU time | Rimshot | against | ratio |\n|---|---|---|---|")
-    four_lanes = "sse2" if platform.machine() == "x86_64" else "neon"
     alone = {f"{name}s alone": {name: 1.0} for name in ("kick", "clap", "hat")}
     for work, shares in {"the groove": groove.GROOVE, **alone}.items():
         hits = groove.draw_hits(shares)
         other = cost_of_hits(folder, lambda each: groove.scsynth(folder, each), hits)
         show(work, own_cost(hits, "choke 0"), "scsynth", other)
         if shares is groove.GROOVE:
-            narrow = own_cost(hits, "choke 0", "--kernel", four_lanes)
-            show(f"{work}, with `--kernel {four_lanes}`", narrow, "scsynth", other)
+            narrow = own_cost(hits, "choke 0", "--kernel", groove.FOUR_LANES)
+            show(f"{work}, with `--kernel {groove.FOUR_LANES}`", narrow, "scsynth", other)
 
     voices, seconds = make_voices(512), 4
     commands = [

@@ -1,5 +1,6 @@
 """What people play: a stream of kit hits, for Rimshot and for its peers. Each function prepares a
 program in a folder, and returns its command line. With no hits, that is the empty run."""
+import platform
 import random
 import struct
 import subprocess
@@ -20,6 +21,7 @@ DRUMS = {"kick": 8, "snare": 6, "clap": 2, "hat": 16, "hat_open": 2, "tom_mid": 
 GROOVE = {**DRUMS, "guitar": 4}
 NOTES = {"kick": 36, "snare": 38, "clap": 39, "hat": 42, "hat_open": 46, "tom_mid": 47, "crash": 49}
 SOUNDFONT = "/usr/share/sounds/sf2/FluidR3_GM.sf2"
+FOUR_LANES = "sse2" if platform.machine() == "x86_64" else "neon"  # the kernel that a Pi has
 ENVELOPES = {
     "drum": {"attack": 0.01, "hold": 0.01, "curve": 0},
     "noise": {"attack": 0.00001, "hold": 0, "curve": -4},

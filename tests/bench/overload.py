@@ -1,6 +1,5 @@
 """Asks a live daemon for four times what its core can do, and prints whether it kept up."""
 import itertools
-import platform
 import resource
 import subprocess
 import time
@@ -9,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from groove import FOUR_LANES
 from support.osc import bundle, line
 from support.rig import BUILD, Daemon, Jack, on_one_core
 
@@ -17,7 +17,7 @@ DEAR = "/pluck/hit 5000 0.001 4 table_freq 20 stretch 1000"
 # Each with its kernel, and the seconds between two lots of hits.
 CASES = [
     ("/kit/crash amp 0.01", "scalar", 0.01),
-    ("/kit/crash amp 0.01", "sse2" if platform.machine() == "x86_64" else "neon", 0.01),
+    ("/kit/crash amp 0.01", FOUR_LANES, 0.01),
     (DEAR, None, 0.01),
     (DEAR, None, 1),
 ]

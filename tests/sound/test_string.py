@@ -124,3 +124,15 @@ def test_a_stiff_note_that_dies_within_a_trip_has_no_step_after_its_first_block(
     sound = mono("/string/hit 20 stiff 0.003 decay 0.02 bright 1", seconds=0.1)
     steps = np.abs(np.diff(sound))
     assert steps[63] < 2 * np.delete(steps[55:72], 8).max()
+
+
+@pytest.mark.parametrize("hz", [20, 110, 700, 1500, 5000])
+def test_a_string_that_is_touched_at_any_block_loses_no_sample(hz):
+    """It renders blocks ahead, and must take back those that an event comes before."""
+    hit = f"0.0007 /string/hit {hz} amp 0.3 decay 30 id 1\n"
+    touches = "".join(f"{0.03 + 0.0301 * i:.4f} /voice/set 1 amp 0.3\n" for i in range(16))
+    alone = mono(hit, seconds=0.6)
+    assert np.abs(alone[-2400:]).max() > 0.01
+    assert np.abs(mono(hit + touches, seconds=0.6) - alone).max() < 1e-6
+    bent = mono(hit + "0.05 /voice/set 1 bend 0", seconds=0.6)
+    assert np.abs(bent - alone).max() < 1e-6

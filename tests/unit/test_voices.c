@@ -300,6 +300,27 @@ TEST(test_delay_lines_shorter_than_a_vector_agree_too)
     }
 }
 
+TEST(test_a_convolution_that_feeds_itself_agrees_at_every_length)
+{
+    enum { PAST = 192, COUNT = 4 * BLOCK };
+    static const float taps[] = {0.1f, 0.5f, 0.35f, -0.05f};
+    for (size_t i = 0; kernels_at(i); i++) {
+        const Kernels *kernels = kernels_at(i);
+        for (int length = 4; length < PAST - MAX_LANES; length++) {
+            ALIGNED float wave[PAST + COUNT + 2 * MAX_LANES];
+            for (uint32_t n = 0; n < COUNT_OF(wave); n++)
+                wave[n] = n < PAST ? random_signed(n) : NAN;
+            kernels->convolve(wave + PAST, wave + PAST - length, taps, 4, COUNT);
+            for (const float *out = wave + PAST; out < wave + PAST + COUNT; out++) {
+                float sum = 0;
+                for (int j = 0; j < 4; j++)
+                    sum += taps[j] * out[j - length];
+                assert_true(fabsf(*out - sum) < 1e-6f);
+            }
+        }
+    }
+}
+
 enum { CROWD_VOICES = 1100, CROWD_BLOCKS = 12 };
 
 /* Adds those voices to `out`. They are freed as they end, so a sanitizer sees any later look. */
@@ -356,6 +377,7 @@ int main(void)
         cmocka_unit_test(test_every_distortion_agrees_with_the_scalar_one),
         cmocka_unit_test(test_every_kernel_agrees_with_the_scalar_one_to_60_db),
         cmocka_unit_test(test_delay_lines_shorter_than_a_vector_agree_too),
+        cmocka_unit_test(test_a_convolution_that_feeds_itself_agrees_at_every_length),
         cmocka_unit_test(test_a_crowd_is_the_sum_of_its_voices),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -182,25 +182,64 @@ INLINE Vec load_or_pick(const float *from, const Vec pair[2], Bits lanes)
 }
 
 /* With a constant count of taps, they stay in registers and the loops unroll. */
-INLINE void convolve_block(float *out, const float *in, const float *taps, int tap_count, int skew)
+INLINE void convolve_blocks(float *out, const float *in, const float *taps, int tap_count,
+                            int count, int skew)
 {
     const Bits lanes = counters_from((uint32_t)skew);
     Vec weights[4];
     UNROLLED
     for (int j = 0; j < tap_count; j++)
         weights[j] = splat(taps[j]);
-    UNROLLED
-    for (int n = 0; n < BLOCK; n += LANES) {
-        const Vec pair[2] = {load(in - skew + n), load(in - skew + n + LANES)};
-        Vec sum;
+    for (const float *end = out + count; out < end; out += BLOCK, in += BLOCK) {
         UNROLLED
-        for (int j = 0; j < tap_count; j++) {
-            const Vec product = weights[j] * load_or_pick(in + n + j, pair, lanes + (uint32_t)j);
-            sum = j ? sum + product : product;
+        for (int n = 0; n < BLOCK; n += LANES) {
+            const Vec pair[2] = {load(in - skew + n), load(in - skew + n + LANES)};
+            Vec sum;
+            UNROLLED
+            for (int j = 0; j < tap_count; j++) {
+                const Vec product =
+                    weights[j] * load_or_pick(in + n + j, pair, lanes + (uint32_t)j);
+                sum = j ? sum + product : product;
+            }
+            store(out + n, sum);
         }
-        store(out + n, sum);
     }
 }
+
+#if defined(NATIVE) && LANES == 16
+/* The sum of two taps that lie two apart. The later one meets `samples`. */
+INLINE Vec two_taps(const Vec *weights, Vec before, Vec samples)
+{
+    const Vec earlier = (Vec)_mm512_alignr_epi32((__m512i)samples, (__m512i)before, LANES - 2);
+    return weights[0] * earlier + weights[2] * samples;
+}
+
+/* A string's four taps, whose cost is their shuffles. So the even taps and the odd ones are each
+ * summed on aligned vectors, and only the two sums are picked from. That reads three vectors on. */
+INLINE void convolve_four(float *out, const float *in, const float *taps, int count)
+{
+    const uint32_t offset = (uint32_t)((uintptr_t)in / sizeof(float) % LANES);
+    const uint32_t skew = (offset + 2) % LANES;
+    const Bits lanes = counters_from(skew);
+    const Vec weights[4] = {splat(taps[0]), splat(taps[1]), splat(taps[2]), splat(taps[3])};
+    const float *from = in + 2 - skew;
+    Vec before = load(from);
+    Vec even[2] = {two_taps(weights, load(in - offset), before)};
+    Vec odd[2] = {two_taps(weights + 1, load(in - offset), before)};
+    for (const float *end = out + count; out < end; out += BLOCK, from += BLOCK) {
+        UNROLLED
+        for (int n = 0; n < BLOCK; n += LANES) {
+            const Vec samples = load(from + n + LANES);
+            even[1] = two_taps(weights, before, samples);
+            odd[1] = two_taps(weights + 1, before, samples);
+            store(out + n, load_or_pick(NULL, even, lanes) + load_or_pick(NULL, odd, lanes + 1));
+            before = samples;
+            even[0] = even[1];
+            odd[0] = odd[1];
+        }
+    }
+}
+#endif
 
 /* With any number of taps, so many vectors at once, of which none depends on another. */
 INLINE void convolve_span(float *out, const float *in, const float *taps, int tap_count, int span)
@@ -273,14 +312,20 @@ __attribute__((noinline)) static void convolve_any(float *out, const float *in, 
 
 void KERNEL(convolve)(float *out, const float *in, const float *taps, int tap_count, int count)
 {
-    const bool is_plain = count == BLOCK && !trails_within(out, in + tap_count - 1, LANES);
+    const bool is_plain = count % BLOCK == 0 && !trails_within(out, in + tap_count - 1, LANES);
+#if defined(NATIVE) && LANES == 16
+    if (is_plain && tap_count == 4 && !trails_within(out, in, 3 * LANES)) {
+        convolve_four(out, in, taps, count);
+        return;
+    }
+#endif
     /* From aligned vectors, where the samples lie within two. */
     const int offset = (int)((uintptr_t)in / sizeof(float) % LANES);
     const int skew = offset + tap_count - 1 <= LANES ? offset : 0;
     if (is_plain && tap_count == 4)
-        convolve_block(out, in, taps, 4, skew);
+        convolve_blocks(out, in, taps, 4, count, skew);
     else if (is_plain && tap_count == 2)
-        convolve_block(out, in, taps, 2, skew);
+        convolve_blocks(out, in, taps, 2, count, skew);
     else
         convolve_any(out, in, taps, tap_count, count);
 }
