@@ -4,15 +4,18 @@
 
 #include "daemon/base/clock.h"
 
-/* Shares of a block's time: for the voices that stay, and for those together with the fading. */
-#define STEADY_SHARE 0.66
+/* Shares of a block's time. The voices that stay are thinned to the first when others come, and
+ * otherwise to the second, so that a crowd does not lose some to every waver of the machine. The
+ * third is for them together with the fading and the new. */
+#define CROWDED_SHARE 0.66
+#define STEADY_SHARE 0.72
 #define PEAK_SHARE 0.76
 
 /* Below this share the time is not measured, since that takes two system calls. */
 #define MEASURED_SHARE 0.15
 
-/* Bounds on the work of choosing. A larger crowd is sampled. */
-enum { MOST_SCANNED = 256, MOST_FADED_AT_ONCE = 48 };
+/* Bounds on the work of choosing. A larger crowd is sampled, and more thinly for each one shed. */
+enum { MOST_SCANNED = 256, MOST_FADED_AT_ONCE = 256, CHOSEN_WITH_CARE = 24 };
 
 void overload_admit(Overload *overload, Voice *voice, bool begins_hit)
 {
@@ -21,15 +24,20 @@ void overload_admit(Overload *overload, Voice *voice, bool begins_hit)
         overload->newest = voice->ordinal;
     /* What was learnt from other voices may flatter this one, so it counts at least in full. */
     const double expected_ns =
-        overload->correction * overload->cost_ns + fmax(overload->correction, 1) * voice->cost_ns;
+        overload->caution * overload->cost_ns + fmax(overload->caution, 1) * voice->cost_ns;
     overload->cost_ns += voice->cost_ns;
+    overload->new_ns += voice->cost_ns;
     if (overload->cost_ns > 0)
-        overload->correction = expected_ns / overload->cost_ns;
+        overload->caution = expected_ns / overload->cost_ns;
+    if (overload->correction == 0)
+        overload->correction = 1;
 }
 
 void overload_dismiss(Overload *overload, const Voice *voice)
 {
     overload->cost_ns = fmax(overload->cost_ns - voice->cost_ns, 0);
+    if (voice->age <= 0)
+        overload->new_ns = fmax(overload->new_ns - voice->cost_ns, 0);
     if (voice->is_shed)
         overload->fading_ns = fmax(overload->fading_ns - voice->cost_ns, 0);
 }
@@ -37,7 +45,8 @@ void overload_dismiss(Overload *overload, const Voice *voice)
 /* Of those from `first` on, the voice that costs most for how little it is heard. */
 static int find_least_worth(Overload *overload, const Pool *pool, int first)
 {
-    const int stride = 1 + (pool->count - first) / MOST_SCANNED;
+    const int stride =
+        1 + (pool->count - first) * (1 + overload->shed_count / CHOSEN_WITH_CARE) / MOST_SCANNED;
     int chosen = -1;
     float most = 0;
     for (int i = first + (int)(overload->scan_offset++ % (uint32_t)stride); i < pool->count;
@@ -66,15 +75,16 @@ int overload_choose(Overload *overload, const Pool *pool)
 {
     if (overload->block_ns == 0)
         return -1;
-    const double share = overload->correction / overload->block_ns;
     /* A fade saves nothing yet. Only a voice that has not begun can go at once without a click. So
      * those go first, or others would be faded to make room that nothing then takes. */
-    if (overload->cost_ns * share > PEAK_SHARE) {
+    if (overload->cost_ns * overload->caution > PEAK_SHARE * overload->block_ns) {
         const int index = find_least_worth(overload, pool, first_unheard(pool));
         if (index >= 0)
             return index;
     }
-    const bool must_fade = (overload->cost_ns - overload->fading_ns) * share > STEADY_SHARE &&
+    const double staying_ns = overload->cost_ns - overload->fading_ns - overload->new_ns;
+    const double share = overload->new_ns > 0 ? CROWDED_SHARE : STEADY_SHARE;
+    const bool must_fade = staying_ns * overload->correction > share * overload->block_ns &&
                            overload->shed_count < MOST_FADED_AT_ONCE;
     return must_fade ? find_least_worth(overload, pool, 0) : -1;
 }
@@ -100,21 +110,35 @@ void overload_shed(Overload *overload, Pool *pool, int index)
 /* By the thread's own time, since shedding voices is no cure for being preempted. */
 void overload_begin_block(Overload *overload)
 {
-    const double expected_ns = overload->cost_ns * fmax(overload->correction, 1);
+    const double expected_ns = overload->cost_ns * fmax(overload->caution, 1);
     const bool is_measured =
         overload->block_ns > 0 && expected_ns > MEASURED_SHARE * overload->block_ns;
     overload->began_ns = is_measured ? clock_read_ns(CLOCK_THREAD_CPUTIME_ID) : 0;
     overload->measured_cost_ns = overload->cost_ns;
+    overload->new_ns = 0;
     overload->shed_count = 0;
+}
+
+/* Up quickly, since a deadline hangs on it, but not far on the word of one block. */
+static void learn(double *factor, double found, double at_least)
+{
+    const double change = fmin(found, 1.5 * *factor) - *factor;
+    *factor = fmax(*factor + change * (change > 0 ? 0.15 : 0.08), at_least);
 }
 
 void overload_end_block(Overload *overload)
 {
+    const double late_before = overload->late_correction;
+    overload->late_correction = 0;
     if (!overload->began_ns)
         return;
-    const double found = (double)(clock_read_ns(CLOCK_THREAD_CPUTIME_ID) - overload->began_ns) /
-                         overload->measured_cost_ns;
-    /* Up quickly, since a deadline hangs on it, but not far on the word of one block. */
-    const double change = fmin(found, 1.5 * overload->correction) - overload->correction;
-    overload->correction += change * (change > 0 ? 0.15 : 0.08);
+    const double took_ns = (double)(clock_read_ns(CLOCK_THREAD_CPUTIME_ID) - overload->began_ns);
+    const double found = took_ns / overload->measured_cost_ns;
+    /* Two late blocks in a row mean that the processor has slowed, unless they were full of fades,
+     * which cost more than the voices did. */
+    if (took_ns > overload->block_ns && overload->fading_ns < 0.1 * overload->cost_ns)
+        overload->late_correction = found;
+    const double agreed = fmin(late_before, overload->late_correction);
+    learn(&overload->correction, found, agreed);
+    learn(&overload->caution, found, agreed);
 }

@@ -6,12 +6,15 @@
 #include "daemon/engine/pool.h"
 
 typedef struct {
-    double block_ns;   /* the time that a block has; 0 for no deadline */
-    double cost_ns;    /* of all voices, as they were measured */
-    double fading_ns;  /* the part of that which has been shed */
-    double correction; /* what a block takes, for each nanosecond of cost */
-    uint32_t started;  /* counts the voices */
-    uint32_t newest;   /* the first voice of the newest hit */
+    double block_ns;        /* the time that a block has; 0 for no deadline */
+    double cost_ns;         /* of all voices, as they were measured */
+    double fading_ns;       /* the part of that which has been shed */
+    double new_ns;          /* the part that has come for this block */
+    double correction;      /* what a block takes, for each nanosecond of cost */
+    double caution;         /* the same, with new voices counted at least in full */
+    double late_correction; /* what the last block showed, if it was late; or 0 */
+    uint32_t started;       /* counts the voices */
+    uint32_t newest;        /* the first voice of the newest hit */
     uint32_t scan_offset;
     int shed_count;   /* in this block */
     int64_t began_ns; /* 0 unless this block is being measured */

@@ -1,9 +1,9 @@
 """Asks a live daemon for four times what its core can do, and prints whether it kept up."""
-import itertools
 import resource
 import subprocess
 import time
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from support.rig import BUILD, Daemon, Jack, on_one_core
 
 SECONDS = 8
 DEAR = "/pluck/hit 5000 0.001 4 table_freq 20 stretch 1000"
+HELD = "/metal/hit amp 0.001 hold 60"
 # Each with its kernel, and the seconds between two lots of hits.
 CASES = [
     ("/kit/crash amp 0.01", "scalar", 0.01),
@@ -52,21 +53,43 @@ def watch(daemon: Daemon, hit: str, per_second: float, gap: float) -> tuple[floa
     return means[times > SECONDS / 2].mean(), peaks.max(), status["xruns"] - xruns
 
 
+@contextmanager
+def live_daemon(folder: Path, period: int, kernel: list[str]) -> Iterator[Daemon]:
+    with closing(Jack(folder)) as jack:
+        with on_one_core():
+            jack.start(period=period, synchronous=False)
+        with closing(Daemon(jack, folder, "--voices", 32768, *kernel)) as daemon:
+            daemon.wait_status(jack="running")
+            yield daemon
+
+
+def show(daemon: Daemon, hit: str, per_second: float, gap: float, period: int) -> None:
+    load, worst, xruns = watch(daemon, hit, per_second, gap)
+    status = daemon.status()
+    lots = f", in lots of {per_second * gap:.0f}" if gap > 0.1 else ""
+    print(
+        f"| `{hit}` | {status['kernel']} | {per_second:.0f}{lots} | {period} | {load:.0f}% "
+        f"| {worst:.0f}% | {xruns} | {status['shed']} |", flush=True,
+    )
+
+
+def hold_steady(folder: Path, period: int) -> None:
+    """The same work in every cycle, and too little to shed: what wavers then is the machine."""
+    with live_daemon(folder, period, ["--kernel", FOUR_LANES]) as daemon:
+        while daemon.status()["load"] < 25:
+            daemon.ask(bundle(None, *[line(HELD)] * 50))
+            time.sleep(0.5)
+        time.sleep(3)  # for the peak of their start to fade
+        show(daemon, HELD, 0, 0.01, period)
+
+
 def ask_too_much(folder: Path) -> None:
     print("| hit | kernel | a second | period | load | worst cycle | xruns | shed |")
     print("|---|---|---|---|---|---|---|---|")
-    for period, (hit, name, gap) in itertools.product(PERIODS, CASES):
-        kernel = ["--kernel", name] if name else []
-        per_second = 4 / cpu_seconds_for_a_hit(hit, kernel, folder)
-        with closing(Jack(folder)) as jack:
-            with on_one_core():
-                jack.start(period=period, synchronous=False)
-            with closing(Daemon(jack, folder, "--voices", 32768, *kernel)) as daemon:
-                daemon.wait_status(jack="running")
-                load, worst, xruns = watch(daemon, hit, per_second, gap)
-                status = daemon.status()
-        lots = f", in lots of {per_second * gap:.0f}" if gap > 0.1 else ""
-        print(
-            f"| `{hit}` | {status['kernel']} | {per_second:.0f}{lots} | {period} | {load:.0f}% "
-            f"| {worst:.0f}% | {xruns} | {status['shed']} |", flush=True,
-        )
+    for period in PERIODS:
+        for hit, name, gap in CASES:
+            kernel = ["--kernel", name] if name else []
+            per_second = 4 / cpu_seconds_for_a_hit(hit, kernel, folder)
+            with live_daemon(folder, period, kernel) as daemon:
+                show(daemon, hit, per_second, gap, period)
+        hold_steady(folder, period)
