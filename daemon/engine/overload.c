@@ -4,18 +4,17 @@
 
 #include "daemon/base/clock.h"
 
-/* Shares of a block's time. The voices that stay are thinned to the first when others come, and
- * otherwise to the second, so that a crowd does not lose some to every waver of the machine. The
- * third is for them together with the fading and the new. */
-#define CROWDED_SHARE 0.66
-#define STEADY_SHARE 0.72
-#define PEAK_SHARE 0.76
+/* Shares of a block's time. */
+#define CROWDED_SHARE 0.66 /* for the voices that stay, when new ones come */
+#define STEADY_SHARE 0.72  /* for them otherwise: more, so that a brief slowing sheds none */
+#define PEAK_SHARE 0.76    /* for them together with the fading and the new */
 
 /* Below this share the time is not measured, since that takes two system calls. */
 #define MEASURED_SHARE 0.15
 
-/* Bounds on the work of choosing. A larger crowd is sampled, and more thinly for each one shed. */
-enum { MOST_SCANNED = 256, MOST_FADED_AT_ONCE = 256, CHOSEN_WITH_CARE = 24 };
+/* Bounds on the work of choosing. A larger crowd is sampled, and thinly once a block has shed many.
+ */
+enum { MOST_SCANNED = 256, FEWEST_SCANNED = 32, SHED_WITH_CARE = 32, MOST_FADED_AT_ONCE = 256 };
 
 void overload_admit(Overload *overload, Voice *voice, bool begins_hit)
 {
@@ -45,8 +44,8 @@ void overload_dismiss(Overload *overload, const Voice *voice)
 /* Of those from `first` on, the voice that costs most for how little it is heard. */
 static int find_least_worth(Overload *overload, const Pool *pool, int first)
 {
-    const int stride =
-        1 + (pool->count - first) * (1 + overload->shed_count / CHOSEN_WITH_CARE) / MOST_SCANNED;
+    const int scanned = overload->shed_count < SHED_WITH_CARE ? MOST_SCANNED : FEWEST_SCANNED;
+    const int stride = 1 + (pool->count - first) / scanned;
     int chosen = -1;
     float most = 0;
     for (int i = first + (int)(overload->scan_offset++ % (uint32_t)stride); i < pool->count;

@@ -7,8 +7,9 @@ import pytest
 from hits import acoustic, fit, grain_db, played, recorded, sample, shape_db
 from support.sound import cents
 
-# The fitter was tuned on the first two sets, and not on the third. A number is a General MIDI drum,
-# kitN:NOTE one of another kit, and programN:NOTE an instrument. Those with a * have one clear pitch.
+# The fitter was tuned on the first set, checked on the second meanwhile, and never on the third.
+# A number is a General MIDI drum, kitN:NOTE one of another kit, and programN:NOTE an instrument.
+# Those with a * have one clear pitch.
 SETS = {
     "tuned": """drum_bass_hard drum_snare_hard drum_tom_mid_hard* drum_tom_lo_soft*
         drum_cymbal_hard drum_cymbal_closed drum_splash_hard drum_cowbell* tabla_ghe1* tabla_na*
@@ -31,8 +32,9 @@ def recording(name, folder):
     if not found:
         return sample(name)
     channel = 0 if found[1] == "program" else acoustic.DRUM_CHANNEL
-    acoustic.record(acoustic.Note(int(found[3]), channel, int(found[2] or 0)), folder / f"{name}.wav")
-    return folder / f"{name}.wav"
+    path = folder / f"{name}.wav"
+    acoustic.record(acoustic.Note(int(found[3]), channel, int(found[2] or 0)), path)
+    return path
 
 
 @pytest.mark.parametrize("which", SETS)
