@@ -17,12 +17,16 @@ static float *sample_at(const Channel *channel, int frame)
     return channel->samples + frame * channel->stride;
 }
 
-/* The mean of the stillest 50 ms, unless the sound there is larger than that. */
-static double steady_offset(const Channel *channel)
+/* Each is the mean of some 50 ms in which that is larger than the sound, or else 0. */
+typedef struct {
+    double stillest, largest;
+} Offsets;
+
+static Offsets find_offsets(const Channel *channel)
 {
     const int span = channel->rate_hz / 20;
     double least_variance = INFINITY;
-    double offset = 0;
+    Offsets offsets = {0};
     for (int start = 0; start + span <= channel->frames; start += span / 2) {
         double mean = 0;
         double power = 0;
@@ -31,12 +35,15 @@ static double steady_offset(const Channel *channel)
             mean += sample / span;
             power += sample * sample / span;
         }
-        if (power - mean * mean < least_variance) {
-            least_variance = power - mean * mean;
-            offset = 4 * mean * mean > least_variance ? mean : 0;
+        const double variance = power - mean * mean;
+        const double offset = 4 * mean * mean > variance ? mean : 0;
+        offsets.largest = fmax(offsets.largest, fabs(offset));
+        if (variance < least_variance) {
+            least_variance = variance;
+            offsets.stillest = offset;
         }
     }
-    return offset;
+    return offsets;
 }
 
 static bool ends_without(const Channel *channel, double offset)
@@ -44,7 +51,7 @@ static bool ends_without(const Channel *channel, double offset)
     float last = 0;
     for (int n = channel->frames - channel->rate_hz / 500; n < channel->frames; n++)
         last = fmaxf(last, fabsf(*sample_at(channel, n)));
-    return last < fabs(offset) / 2;
+    return last < offset / 2;
 }
 
 /* Under a triangle that reaches so many frames to each side. Past its end the file is turned over,
@@ -67,8 +74,8 @@ static void remove_fading(const Channel *channel, double offset)
 {
     enum { REACH_STEPS = 4, KEPT = REACH_STEPS + 1 };
     const int step = channel->rate_hz / 200;
-    const double most = 3 * fabs(offset);
-    /* The means are found ahead, while the samples that they cover are unchanged. */
+    const double most = 2 * offset;
+    /* The means are found ahead of the samples that are being changed. */
     double means[KEPT] = {0};
     for (int start = -REACH_STEPS * step; start < channel->frames; start += step) {
         const int centre = (int)fmin(start + REACH_STEPS * step, channel->frames - 1);
@@ -82,15 +89,15 @@ static void remove_fading(const Channel *channel, double offset)
 double offset_remove(float *samples, int frames, int stride, int rate_hz)
 {
     const Channel channel = {samples, frames, stride, rate_hz};
-    double offset = steady_offset(&channel);
+    const Offsets offsets = find_offsets(&channel);
     /* A file that was faded out has had its offset faded too. */
-    if (ends_without(&channel, offset)) {
-        remove_fading(&channel, offset);
-        offset = 0;
-    }
+    const bool fades = ends_without(&channel, offsets.largest);
+    if (fades)
+        remove_fading(&channel, offsets.largest);
+    const float offset = fades ? 0 : (float)offsets.stillest;
     double energy = 0;
     for (int n = 0; n < frames; n++) {
-        const float sample = samples[n * stride] -= (float)offset;
+        const float sample = samples[n * stride] -= offset;
         energy += sample * sample;
     }
     return energy;

@@ -67,9 +67,11 @@ def hat(rate, lowest_hz):
     return np.fft.irfft(bins, frames) * np.exp(-60 * np.arange(frames) / rate)
 
 
-def test_an_offset_that_fades_with_the_file_leaves_no_rumble(tmp_path):
-    clean = hat(RATE, 3000)
-    soundfile.write(tmp_path / "hat.wav", (clean + 0.005) * fade_out(len(clean)), RATE)
+@pytest.mark.parametrize("tail, curve, silence", [(0, 1, 0), (0.2, 1, 0.1), (0.8, 2, 0)])
+def test_an_offset_that_fades_with_the_file_leaves_no_rumble(tmp_path, tail, curve, silence):
+    clean = np.pad(hat(RATE, 3000), (0, int(tail * RATE)))
+    faded = (clean + 0.005) * fade_out(len(clean)) ** curve
+    soundfile.write(tmp_path / "hat.wav", np.pad(faded, (0, int(silence * RATE))), RATE)
     sound = render(fit(tmp_path, tmp_path / "hat.wav") + "/kit/it", seconds=1)[:, 0]
     power = np.square(np.abs(np.fft.rfft(sound, RATE)))
     assert power[:300].sum() < 0.003 * power.sum()
