@@ -36,7 +36,6 @@ static inline float *delay_init(Delay *delay, float *memory, int length)
     return delay->ring + size - length;
 }
 
-/* Optional once a block has been written, and spares the next from waiting for the copy. */
 static inline void delay_wrap(Delay *delay)
 {
     if (delay->next == delay->size) {

@@ -100,7 +100,7 @@ typedef void filter_fn(float *out, const float *in, const Filter *filter, Filter
 typedef void response_fn(float *out, const float *cycles, const Cascade *cascade);
 /* out[n] = sum of taps[j] * in[n + j], in order of n: `in` may trail `out` and read new samples.
  * `tap_count` is even and at most MAX_TAPS, and `in` may be read as if it were rounded up to
- * MAX_LANES, and out to whole aligned vectors at both ends. */
+ * MAX_LANES. Reads may also extend to aligned vectors at both ends. */
 typedef void convolve_fn(float *out, const float *in, const float *taps, int tap_count, int count);
 /* out[n] = ±own[n] or ±(own[n] + neighbour[n]) / 2. The inputs may trail `out`. */
 typedef void gamble_fn(float *out, const float *own, const float *neighbour, Chance *chance);

@@ -47,7 +47,7 @@ const float *stream_read(Stream *stream, const Kernels *kernels, float *out, dou
                          Producer *produce, void *context);
 
 /* ---- In place of stream_read, for a STREAM_CUBIC whose step has always been 1. `frames` is whole
- * blocks, and no more of them than the stream's `max_step`. ---- */
+ * blocks: at most as many as the `max_step` that stream_floats was given. ---- */
 
 /* Returns how many samples the caller must write to `*out` before it takes so many frames. */
 int stream_extend(Stream *stream, int frames, float **out);

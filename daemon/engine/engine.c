@@ -207,7 +207,7 @@ const float *engine_render(Engine *engine)
         pool_render(&engine->pool, kernels, &engine->mixer);
         peak = fmaxf(peak,
                      master_run(&engine->master, kernels, &engine->mixer, now, engine->pool.count));
-        overload_end_block(&engine->overload);
+        overload_end_block(&engine->overload, &engine->pool);
     }
     atomic_store_explicit(&engine->peak, peak > 1e-5f ? peak : 0, memory_order_relaxed);
     atomic_store_explicit(&engine->voice_count, engine->pool.count, memory_order_relaxed);

@@ -16,8 +16,19 @@
  */
 enum { MOST_SCANNED = 256, FEWEST_SCANNED = 32, SHED_WITH_CARE = 32, MOST_FADED_AT_ONCE = 256 };
 
+static bool is_worth_measuring(const Overload *overload)
+{
+    return overload->block_ns > 0 &&
+           overload->cost_ns * fmax(overload->caution, 1) > MEASURED_SHARE * overload->block_ns;
+}
+
 void overload_admit(Overload *overload, Voice *voice, bool begins_hit)
 {
+    /* What an earlier crowd showed is not checked in a lull, and so is only half believed. */
+    if (!is_worth_measuring(overload)) {
+        overload->correction = clamp(overload->correction, 1, 1.5);
+        overload->caution = clamp(overload->caution, 1, 1.5);
+    }
     voice->ordinal = ++overload->started;
     if (begins_hit)
         overload->newest = voice->ordinal;
@@ -28,8 +39,6 @@ void overload_admit(Overload *overload, Voice *voice, bool begins_hit)
     overload->new_ns += voice->cost_ns;
     if (overload->cost_ns > 0)
         overload->caution = expected_ns / overload->cost_ns;
-    if (overload->correction == 0)
-        overload->correction = 1;
 }
 
 void overload_dismiss(Overload *overload, const Voice *voice)
@@ -109,10 +118,7 @@ void overload_shed(Overload *overload, Pool *pool, int index)
 /* By the thread's own time, since shedding voices is no cure for being preempted. */
 void overload_begin_block(Overload *overload)
 {
-    const double expected_ns = overload->cost_ns * fmax(overload->caution, 1);
-    const bool is_measured =
-        overload->block_ns > 0 && expected_ns > MEASURED_SHARE * overload->block_ns;
-    overload->began_ns = is_measured ? clock_read_ns(CLOCK_THREAD_CPUTIME_ID) : 0;
+    overload->began_ns = is_worth_measuring(overload) ? clock_read_ns(CLOCK_THREAD_CPUTIME_ID) : 0;
     overload->measured_cost_ns = overload->cost_ns;
     overload->new_ns = 0;
     overload->shed_count = 0;
@@ -125,7 +131,7 @@ static void learn(double *factor, double found, double at_least)
     *factor = fmax(*factor + change * (change > 0 ? 0.15 : 0.08), at_least);
 }
 
-void overload_end_block(Overload *overload)
+void overload_end_block(Overload *overload, const Pool *pool)
 {
     const double late_before = overload->late_correction;
     overload->late_correction = 0;
@@ -133,9 +139,9 @@ void overload_end_block(Overload *overload)
         return;
     const double took_ns = (double)(clock_read_ns(CLOCK_THREAD_CPUTIME_ID) - overload->began_ns);
     const double found = took_ns / overload->measured_cost_ns;
-    /* Two late blocks in a row mean that the processor has slowed, unless they were full of fades,
-     * which cost more than the voices did. */
-    if (took_ns > overload->block_ns && overload->fading_ns < 0.1 * overload->cost_ns)
+    /* Two late blocks in a row mean that the processor has slowed, unless many voices were
+     * being faded or moved, which is dearer and soon over. */
+    if (took_ns > overload->block_ns && pool->shaped < pool->count / 4)
         overload->late_correction = found;
     const double agreed = fmin(late_before, overload->late_correction);
     learn(&overload->correction, found, agreed);

@@ -34,4 +34,4 @@ void overload_shed(Overload *overload, Pool *pool, int index);
 
 /* Around the rendering of the voices. */
 void overload_begin_block(Overload *overload);
-void overload_end_block(Overload *overload);
+void overload_end_block(Overload *overload, const Pool *pool);

@@ -146,6 +146,7 @@ __attribute__((noinline)) static const float *render_shaped(Pool *pool, int inde
 {
     Voice *voice = pool->voices[index];
     prefetch_envelope(voice);
+    pool->shaped++;
     pool->leaving -= voice->is_leaving;
     const float *signal =
         voice_can_stay_sketched(voice)
@@ -227,6 +228,7 @@ static void remove_ended(Pool *pool)
 
 void pool_render(Pool *pool, const Kernels *kernels, Mixer *mixer)
 {
+    pool->shaped = 0;
     /* Each reach is compiled apart, which spares every voice a test. */
     if (prefetch_reaches_far(pool->count, pool->newcomers))
         render_voices(pool, kernels, mixer, REACH_FAR);

@@ -12,6 +12,7 @@ typedef struct {
     int count;
     int leaving;
     int newcomers;  /* in this block */
+    int shaped;     /* voices whose last block was not plain */
     int limit;      /* of those that are not leaving */
     int capacity;   /* leaves room for stolen voices to fade */
     bool has_ended; /* some voice, in this block */

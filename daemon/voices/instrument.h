@@ -60,7 +60,8 @@ static inline void voice_will_read(Voice *voice, const void *memory, int floats)
     voice->next_lines = (uint8_t)(floats / MAX_LANES < UINT8_MAX ? floats / MAX_LANES : UINT8_MAX);
 }
 
-/* The same as voice_give_sketches, for blocks of frames that follow each other in memory. */
+/* Stands for so many plain blocks, which follow each other in memory. `next_read` steps through
+ * them. */
 static inline const float *voice_give_blocks(Voice *voice, const float *frames, int blocks)
 {
     voice->blocks_ahead = (uint8_t)(blocks - 1);

@@ -138,8 +138,8 @@ static inline const float *voice_render_plain(Voice *voice, const Kernels *kerne
     return voice->next_read - BLOCK;
 }
 
-/* Otherwise, since voice_shape needs every frame. Its Render sees how many blocks it gave in vain.
- */
+/* Otherwise, since voice_shape needs every frame. The Render may read `blocks_ahead`, to rewind
+ * what was not played. */
 static inline const float *voice_render_frames(Voice *voice, const Kernels *kernels, float *scratch)
 {
     voice->routes &= ~ROUTE_SKETCH;

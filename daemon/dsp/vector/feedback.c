@@ -215,7 +215,8 @@ INLINE Vec two_taps(const Vec *weights, Vec before, Vec samples)
 }
 
 /* A string's four taps, whose cost is their shuffles. So the even taps and the odd ones are each
- * summed on aligned vectors, and only the two sums are picked from. That reads three vectors on. */
+ * summed on aligned vectors, and only the two sums are picked from. It reads ahead, so `in` must
+ * not trail `out` by less than three vectors. */
 INLINE void convolve_four(float *out, const float *in, const float *taps, int count)
 {
     const uint32_t offset = (uint32_t)((uintptr_t)in / sizeof(float) % LANES);
