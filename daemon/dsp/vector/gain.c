@@ -12,7 +12,7 @@ INLINE void mix(float *bus, const MixInput *inputs, int count, bool is_moving)
             UNROLLED
             for (int v = 0; v < SPAN; v++, level += step) {
                 const Vec signal =
-                    load(input->signal + first + v * LANES) * (is_moving ? level : splat(1));
+                    load_once(input->signal + first + v * LANES) * (is_moving ? level : splat(1));
                 sums[v][0] += signal * fader->gain[0];
                 sums[v][1] += signal * fader->gain[1];
             }

@@ -29,6 +29,17 @@ INLINE Vec load(const float *from)
     return *(const LooseVec *)from;
 }
 
+/* For what is used twice. GCC would load it for each use, and across two cache lines that is slow.
+ */
+INLINE Vec load_once(const float *from)
+{
+    Vec value = load(from);
+#if defined(NATIVE) && LANES >= 8
+    __asm__("" : "+v"(value));
+#endif
+    return value;
+}
+
 INLINE void store(float *to, Vec value)
 {
     *(LooseVec *)to = value;
