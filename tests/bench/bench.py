@@ -137,7 +137,7 @@ def cost_of_hits(
     costs = []
     for played in ([], hits):
         command = prepare(played)
-        costs.append(min(cpu_seconds(command) for _ in range(min(ROUNDS, 3))))
+        costs.append(min(cpu_seconds(command) for _ in range(min(ROUNDS, 7))))
     if not np.abs(soundfile.read(folder / "out.wav")[0]).max() > 1e-4:
         sys.exit(f"silent: {' '.join(command)}")
     return costs[1] - costs[0]
