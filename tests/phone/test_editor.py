@@ -102,7 +102,11 @@ def test_a_sound_of_ones_own_outlasts_a_restart(browser, daemon, start, listen):
 
     page.tap("#undo")
     page.wait_for(f"{pad}[data-sound=rim]")
+    page.run("performance.clearResourceTimings()")
     page.show("sound")
+    # Or the undo could take the sound away while its picture is being asked for.
+    wait_until(lambda: page.run("performance.getEntriesByName(location.origin + "
+                                "'/waveforms/dark_snare').length"), "its picture")
     page.tap("#undo")
     page.wait_for("#params[data-path^='/kit/copy']")
     page.tap("#undo")
