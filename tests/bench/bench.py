@@ -22,6 +22,8 @@ from peers import AMP, Command, Voices
 from support.osc import bundle, line
 from support.rig import BUILD, Daemon, Jack, flood, on_one_core
 
+Player = Callable[[Path, groove.Hits], list[str]]  # prepares a folder, and gives the command
+
 RATIOS = [1 + 0.73 * k + 0.011 * k * k for k in range(16)]
 SHAPE = "/shape/set sixteen " + " ".join(f"{ratio} 1 1" for ratio in RATIOS)
 ROUNDS = int(os.environ.get("RIMSHOT_ROUNDS", 15))
@@ -130,17 +132,17 @@ def check_still_sounding(folder: Path, voices: Voices, hit: str, seconds: float)
             sys.exit(f"{hit} has ended within {seconds} s at {voice[0]} Hz")
 
 
-def cost_of_hits(
-    folder: Path, prepare: Callable[[groove.Hits], list[str]], hits: groove.Hits
-) -> float:
-    """CPU seconds, the best of a few runs, less those of an empty run."""
-    costs = []
-    for played in ([], hits):
-        command = prepare(played)
-        costs.append(min(cpu_seconds(command) for _ in range(min(ROUNDS, 7))))
-    if not np.abs(soundfile.read(folder / "out.wav")[0]).max() > 1e-4:
-        sys.exit(f"silent: {' '.join(command)}")
-    return costs[1] - costs[0]
+def costs_of_hits(folder: Path, players: list[Player], hits: groove.Hits) -> np.ndarray:
+    """Each player's CPU seconds, the best of a few runs, less those of an empty run. They take
+    turns, so that a busy spell of the machine meets them all."""
+    runs = [(player, played, Path(tempfile.mkdtemp(dir=folder)))
+            for player in players for played in ([], hits)]
+    commands = [player(own, played) for player, played, own in runs]
+    best = np.min([list(map(cpu_seconds, commands)) for _ in range(min(ROUNDS, 7))], axis=0)
+    for command, (_, played, own) in zip(commands, runs):
+        if played and not np.abs(soundfile.read(own / "out.wav")[0]).max() > 1e-4:
+            sys.exit(f"silent: {' '.join(command)}")
+    return best[1::2] - best[::2]
 
 
 def compare_on_the_kit(folder: Path) -> None:
@@ -148,21 +150,17 @@ def compare_on_the_kit(folder: Path) -> None:
         costs = f"{own * 1e3:.0f} | {peer} {other * 1e3:.0f}"
         print(f"| {work} | {costs} | {other / own:.2f} |", flush=True)
 
-    def own_cost(hits: groove.Hits, pairs: str, *options: str) -> float:
-        def prepare(played: groove.Hits) -> list[str]:
-            return groove.rimshot(folder, groove.score_of(played, pairs), *options)
-
-        return cost_of_hits(folder, prepare, hits)
+    def own(pairs: str, *options: str) -> Player:
+        return lambda where, hits: groove.rimshot(where, groove.score_of(hits, pairs), *options)
 
     print("| ms of CPU time | Rimshot | against | ratio |\n|---|---|---|---|")
-    alone = {f"{name}s alone": {name: 1.0} for name in ("kick", "clap", "hat")}
-    for work, shares in {"the groove": groove.GROOVE, **alone}.items():
-        hits = groove.draw_hits(shares)
-        other = cost_of_hits(folder, lambda each: groove.scsynth(folder, each), hits)
-        show(work, own_cost(hits, "choke 0"), "scsynth", other)
-        if shares is groove.GROOVE:
-            narrow = own_cost(hits, "choke 0", "--kernel", groove.FOUR_LANES)
-            show(f"{work}, with `--kernel {groove.FOUR_LANES}`", narrow, "scsynth", other)
+    players = [own("choke 0"), own("choke 0", "--kernel", groove.FOUR_LANES), groove.scsynth]
+    wide, narrow, other = costs_of_hits(folder, players, groove.draw_hits(groove.GROOVE))
+    show("the groove", wide, "scsynth", other)
+    show(f"the groove, with `--kernel {groove.FOUR_LANES}`", narrow, "scsynth", other)
+    for name in ("kick", "clap", "hat"):
+        costs = costs_of_hits(folder, players[::2], groove.draw_hits({name: 1.0}))
+        show(f"{name}s alone", costs[0], "scsynth", costs[1])
 
     voices, seconds = make_voices(512), 4
     commands = [
@@ -175,10 +173,9 @@ def compare_on_the_kit(folder: Path) -> None:
     show("512 drums with `curve -4`", costs[0], "scsynth", costs[1])
     show("512 strings with `stiff 0.1` and an `id`", costs[2], "plain strings", costs[3])
 
-    hits = groove.draw_hits(groove.DRUMS)
-    other = cost_of_hits(folder, lambda each: groove.fluidsynth(folder, each), hits)
-    own = own_cost(hits, "", "--preset", "acoustic")
-    show("the groove's drums, `acoustic`", own, "FluidSynth", other)
+    players = [own("", "--preset", "acoustic"), groove.fluidsynth]
+    costs = costs_of_hits(folder, players, groove.draw_hits(groove.DRUMS))
+    show("the groove's drums, `acoustic`", costs[0], "FluidSynth", costs[1])
 
 
 def compare_with_peers(folder: Path) -> None:
