@@ -300,25 +300,33 @@ TEST(test_delay_lines_shorter_than_a_vector_agree_too)
     }
 }
 
+enum { PAST_FRAMES = 192 };
+
+static void check_feedback(const Kernels *kernels, int tap_count, int length)
+{
+    enum { COUNT = 4 * BLOCK };
+    ALIGNED float wave[PAST_FRAMES + COUNT + 2 * MAX_LANES];
+    for (uint32_t n = 0; n < COUNT_OF(wave); n++)
+        wave[n] = n < PAST_FRAMES ? random_signed(n) : NAN;
+    float taps[MAX_TAPS];
+    for (int j = 0; j < tap_count; j++)
+        taps[j] = random_signed((uint32_t)(PAST_FRAMES + j)) / (float)tap_count;
+    float *first = wave + PAST_FRAMES;
+    kernels->convolve(first, first - length, taps, tap_count, COUNT);
+    for (const float *out = first; out < first + COUNT; out++) {
+        float sum = 0;
+        for (int j = 0; j < tap_count; j++)
+            sum += taps[j] * out[j - length];
+        assert_true(fabsf(*out - sum) < 1e-6f);
+    }
+}
+
 TEST(test_a_convolution_that_feeds_itself_agrees_at_every_length)
 {
-    enum { PAST = 192, COUNT = 4 * BLOCK };
-    static const float taps[] = {0.1f, 0.5f, 0.35f, -0.05f};
-    for (size_t i = 0; kernels_at(i); i++) {
-        const Kernels *kernels = kernels_at(i);
-        for (int length = 4; length < PAST - MAX_LANES; length++) {
-            ALIGNED float wave[PAST + COUNT + 2 * MAX_LANES];
-            for (uint32_t n = 0; n < COUNT_OF(wave); n++)
-                wave[n] = n < PAST ? random_signed(n) : NAN;
-            kernels->convolve(wave + PAST, wave + PAST - length, taps, 4, COUNT);
-            for (const float *out = wave + PAST; out < wave + PAST + COUNT; out++) {
-                float sum = 0;
-                for (int j = 0; j < 4; j++)
-                    sum += taps[j] * out[j - length];
-                assert_true(fabsf(*out - sum) < 1e-6f);
-            }
-        }
-    }
+    for (size_t i = 0; kernels_at(i); i++)
+        for (int tap_count = 2; tap_count <= MAX_TAPS; tap_count += 2)
+            for (int length = tap_count; length < PAST_FRAMES - MAX_LANES; length++)
+                check_feedback(kernels_at(i), tap_count, length);
 }
 
 enum { CROWD_VOICES = 1100, CROWD_BLOCKS = 12 };

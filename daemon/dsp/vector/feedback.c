@@ -22,7 +22,14 @@ INLINE bool is_idle(int column, int part)
 
 INLINE Vec splat_lane(Vec from, int lane)
 {
+#if defined(NATIVE) && LANES == 8
+    /* Four lanes share the first shuffle, and on AMD the two are quicker than one pick. */
+    const Vec half = lane < 4 ? _mm256_permute2f128_ps(from, from, 0x00)
+                              : _mm256_permute2f128_ps(from, from, 0x11);
+    return _mm256_permutevar_ps(half, _mm256_set1_epi32(lane % 4));
+#else
     return LANES > 4 ? pick(from, (Mask){0} + lane) : splat(from[lane]);
+#endif
 }
 
 /* With 16 lanes a column is one vector, and there are registers for all. Loading them for each step
@@ -91,14 +98,13 @@ INLINE void hold_state(Vec *held, const Vec rows[PARTS], int order)
         held[j] = splat_lane(rows[(FILTER_STEP + j) / LANES], (FILTER_STEP + j) % LANES);
 }
 
-/* With a constant order, the state stays in registers and rows that it lacks are left out. Wide
- * vectors mostly wait for the last step's state. So they take two steps as if there were none, and
+/* With a constant order, the state stays in registers and rows that it lacks are left out. Sixteen
+ * lanes mostly wait for the last step's state. So they take two steps as if there were none, and
  * then add what it does to both. */
 INLINE void run_filter(float *out, const float *in, const Filter *filter, FilterState state,
                        int count, int order)
 {
     const int parts = (FILTER_STEP + order + LANES - 1) / LANES;
-    const bool takes_two_steps = LANES == 16 || (LANES == 8 && order <= 4);
     Vec held[FILTER_MAX_ORDER];
     Vec rows[PARTS];
     UNROLLED
@@ -110,7 +116,7 @@ INLINE void run_filter(float *out, const float *in, const Filter *filter, Filter
     for (int j = 0; PARTS == 1 && j < LATER_COLUMNS + order; j++)
         matrix.columns[j] = load(filter->column[j]);
     int n = 0;
-    for (; takes_two_steps && n + 2 * FILTER_STEP <= count; n += 2 * FILTER_STEP) {
+    for (; PARTS == 1 && n + 2 * FILTER_STEP <= count; n += 2 * FILTER_STEP) {
         Vec later_rows[PARTS];
         Vec halfway[FILTER_MAX_ORDER];
         take_inputs(rows, parts, &matrix, in + n);
@@ -242,19 +248,23 @@ INLINE void convolve_four(float *out, const float *in, const float *taps, int co
 }
 #endif
 
-/* With any number of taps, so many vectors at once, of which none depends on another. */
+/* With any number of taps, convolve_span makes so many vectors at once, of which none depends on
+ * another. */
+#if LANES == 16
+enum { MAX_SPAN = 4 };
+
 INLINE void convolve_span(float *out, const float *in, const float *taps, int tap_count, int span)
 {
-    const int far_count = tap_count > MAX_LANES ? tap_count - MAX_LANES : 0;
-    Vec sums[2][4] = {0};
-    Vec samples[4 + 2];
+    const int far_count = tap_count > LANES ? tap_count - LANES : 0;
+    Vec sums[2][MAX_SPAN] = {0};
+    Vec samples[MAX_SPAN + 2];
     UNROLLED
     for (int v = 0; v < span + 2; v++)
         samples[v] = v <= span || far_count ? load(in + v * LANES) : (Vec){0};
     Bits lanes = counters_from(0);
     int j = 0;
-    /* With 16 lanes, a tap shares its picks with the one that lies a vector on. */
-    for (; LANES == MAX_LANES && j < far_count; j++, lanes += 1) {
+    /* A tap shares its picks with the one that lies a vector on. */
+    for (; j < far_count; j++, lanes += 1) {
         UNROLLED
         for (int v = 0; v <= span; v++) {
             const Vec picked = load_or_pick(in + j + v * LANES, samples + v, lanes);
@@ -275,6 +285,38 @@ INLINE void convolve_span(float *out, const float *in, const float *taps, int ta
     for (int v = 0; v < span; v++)
         store(out + v * LANES, sums[0][v] + sums[1][v]);
 }
+#else
+enum { MAX_SPAN = 8, MAX_ROWS = 4 };
+
+/* Loose loads cost more than the arithmetic. So `rows` taps that lie a vector apart share theirs.
+ */
+INLINE void add_taps(Vec *sums, const float *in, const float *taps, int rows, int span)
+{
+    UNROLLED
+    for (int v = 0; v < span + rows - 1; v++) {
+        const Vec samples = load_once(in + v * LANES);
+        UNROLLED
+        for (int row = 0; row < rows; row++)
+            if (v - row >= 0 && v - row < span)
+                sums[v - row] += taps[row * LANES] * samples;
+    }
+}
+
+INLINE void convolve_span(float *out, const float *in, const float *taps, int tap_count, int span)
+{
+    Vec sums[MAX_SPAN] = {0};
+    for (int first = 0; first < tap_count; first += MAX_ROWS * LANES) {
+        int j = first;
+        UNROLLED
+        for (int rows = MAX_ROWS; rows > 0; rows--)
+            for (; j < first + LANES && j + (rows - 1) * LANES < tap_count; j++)
+                add_taps(sums, in + j, taps + j, rows, span);
+    }
+    UNROLLED
+    for (int v = 0; v < span; v++)
+        store(out + v * LANES, sums[v]);
+}
+#endif
 
 INLINE bool convolve_in_spans(float *out, const float *in, const float *taps, int tap_count,
                               int count, int span)
@@ -301,7 +343,8 @@ INLINE void convolve_in_fours(float *out, const float *in, const float *taps, in
 __attribute__((noinline)) static void convolve_any(float *out, const float *in, const float *taps,
                                                    int tap_count, int count)
 {
-    if (convolve_in_spans(out, in, taps, tap_count, count, 4) ||
+    if ((MAX_SPAN > 4 && convolve_in_spans(out, in, taps, tap_count, count, MAX_SPAN)) ||
+        convolve_in_spans(out, in, taps, tap_count, count, 4) ||
         convolve_in_spans(out, in, taps, tap_count, count, 2) ||
         convolve_in_spans(out, in, taps, tap_count, count, 1))
         return;
