@@ -21,6 +21,9 @@ int send_message(Link *link, const Message *message);
 /* Words that spell numbers become numbers, unless that would change how they read, as for 007. */
 Arg arg_from_word(const char *word);
 
+/* What may follow `rimshot loop`, which is too much for one line. */
+void print_loop_verbs(void);
+
 /* Bar, tempo and running loops, from a /status.reply, without a line end. */
 void print_position(const Message *status);
 

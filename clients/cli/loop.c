@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "clients/cli/commands.h"
+#include "protocol/schema.h"
 #include "protocol/text.h"
 
 static bool has_word(const char *list, const char *word)
@@ -82,14 +83,26 @@ static int show(Link *link, const char *name)
                : EXIT_FAILURE;
 }
 
+static char *const verbs[][2] = {
+    {"start", "/loop/start"},   {"stop", "/loop/stop"},     {"set", "/loop/set"},
+    {"add", "/loop/add"},       {"row", "/loop/row"},       {"hit", "/loop/hit"},
+    {"erase", "/loop/erase"},   {"length", "/loop/length"}, {"delete", "/loop/delete"},
+    {"record", "/loop/record"}, {"tempo", "/tempo"},        {"swing", "/swing"},
+    {"source", "/tempo/source"}};
+
+void print_loop_verbs(void)
+{
+    puts("\n  show name\n      Print a loop as a score");
+    for (size_t i = 0; i < COUNT_OF(verbs); i++) {
+        const Spec *spec = schema_find(verbs[i][1]);
+        char usage[SPEC_USAGE_BYTES];
+        printf("  %s%s\n      %s\n", verbs[i][0], spec_usage(spec, usage) + strlen(spec->address),
+               spec->help);
+    }
+}
+
 int run_loop(Link *link, int count, char **words)
 {
-    static char *const verbs[][2] = {
-        {"start", "/loop/start"},   {"stop", "/loop/stop"},     {"set", "/loop/set"},
-        {"add", "/loop/add"},       {"row", "/loop/row"},       {"hit", "/loop/hit"},
-        {"erase", "/loop/erase"},   {"length", "/loop/length"}, {"delete", "/loop/delete"},
-        {"record", "/loop/record"}, {"tempo", "/tempo"},        {"swing", "/swing"},
-        {"source", "/tempo/source"}};
     if (!count || (count == 1 && strcmp(*words, "list") == 0))
         return list(link);
     if (count == 2 && strcmp(*words, "show") == 0)

@@ -71,6 +71,8 @@ static int run_help(Link *link, int count, char **words)
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         if (strcmp(*words, commands[i].name) == 0) {
             printf("Usage: rimshot %s %s\n  %s\n", *words, commands[i].args, commands[i].help);
+            if (commands[i].run == run_loop)
+                print_loop_verbs();
             return EXIT_SUCCESS;
         }
     }

@@ -73,6 +73,7 @@ def test_send_shows_failures_and_warnings(daemon, options):
         ([], 2, "Usage"),
         (["help"], 0, "preset"),
         (["help", "pad"], 0, "swap N M"),
+        (["help", "loop"], 0, "  length name"),
         (["sound", "copy", "kick"], 2, "Usage"),
     ],
 )
