@@ -1,5 +1,5 @@
-unit_tests = tests/unit/test_binding tests/unit/test_loops tests/unit/test_packets tests/unit/test_threads \
-    tests/unit/test_time tests/unit/test_voices
+unit_tests = tests/unit/test_binding tests/unit/test_loops tests/unit/test_overload \
+    tests/unit/test_packets tests/unit/test_threads tests/unit/test_time tests/unit/test_voices
 preloads = tests/tools/guard.so tests/tools/mishaps.so
 fuzzers = tests/fuzz/framing tests/fuzz/midi tests/fuzz/midi_file tests/fuzz/packet \
     tests/fuzz/pattern tests/fuzz/score tests/fuzz/sound
