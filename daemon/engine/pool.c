@@ -199,10 +199,12 @@ INLINED void render_voices(Pool *pool, const Kernels *kernels, Mixer *mixer, Rea
             __builtin_expect(voice->plain_blocks > 0, true)
                 ? voice_render_plain(voice, kernels, scratch[frames.count])
                 : render_shaped(pool, (int)(at - pool->voices), kernels, scratch[frames.count]);
-        if (voice->routes & ROUTE_SKETCH)
+        if (voice->routes & ROUTE_SKETCH) {
+            __builtin_prefetch(signal); /* drawn some blocks ago, and mixed with its batch */
             fill(&sketches, voice, signal, kernels, mixer);
-        else
+        } else {
             fill(&frames, voice, signal, kernels, mixer);
+        }
     }
     hand_over(&frames, kernels, mixer);
     hand_over(&sketches, kernels, mixer);

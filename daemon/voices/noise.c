@@ -41,10 +41,11 @@ static void chop(const NoiseHit *hit, const Kernels *kernels, float *signal, flo
     const int burst = (int)(fmax(age, 0) / hit->burst_frames);
     const int split = (int)clamp(ceil((burst + 1) * hit->burst_frames - age), 0, BLOCK);
     Ramp fall = ramp_curved(burst * hit->burst_frames, hit->burst_frames, 1, 0.05f, -3);
-    memcpy(spare, signal, BLOCK * sizeof(float));
+    if (split < BLOCK && burst + 1 < hit->restarts)
+        ramp_apply(&fall, kernels, spare, signal, age - hit->burst_frames);
+    else if (split < BLOCK)
+        memcpy(spare, signal, BLOCK * sizeof(float));
     ramp_apply(&fall, kernels, signal, signal, age);
-    if (burst + 1 < hit->restarts)
-        ramp_apply(&fall, kernels, spare, spare, age - hit->burst_frames);
     memcpy(signal + split, spare + split, (size_t)(BLOCK - split) * sizeof(float));
 }
 

@@ -24,9 +24,11 @@ INLINE Vec splat_lane(Vec from, int lane)
 {
 #if defined(NATIVE) && LANES == 8
     /* Four lanes share the first shuffle, and on AMD the two are quicker than one pick. */
-    const Vec half = lane < 4 ? _mm256_permute2f128_ps(from, from, 0x00)
+    const Vec half = lane < 4 ? _mm256_insertf128_ps(from, _mm256_castps256_ps128(from), 1)
                               : _mm256_permute2f128_ps(from, from, 0x11);
-    return _mm256_permutevar_ps(half, _mm256_set1_epi32(lane % 4));
+    const Vec each[4] = {_mm256_permute_ps(half, 0x00), _mm256_permute_ps(half, 0x55),
+                         _mm256_permute_ps(half, 0xaa), _mm256_permute_ps(half, 0xff)};
+    return each[lane % 4];
 #else
     return LANES > 4 ? pick(from, (Mask){0} + lane) : splat(from[lane]);
 #endif
@@ -140,12 +142,65 @@ INLINE void run_filter(float *out, const float *in, const Filter *filter, Filter
         state[j] = held[j][0];
 }
 
+#if defined(NATIVE) && LANES == 8
+/* Two rows of a column, in every pair of lanes. */
+INLINE Vec state_rows(const Filter *filter, int column)
+{
+    double pair;
+    memcpy(&pair, filter->column[column] + FILTER_STEP, sizeof pair);
+    return (Vec)_mm256_set1_pd(pair);
+}
+
+/* The same, of every other column from `first` on. */
+INLINE Vec alternate_state_rows(const Filter *filter, int first)
+{
+    const Vec low = _mm256_blend_ps(state_rows(filter, first), state_rows(filter, first + 2), 0xcc);
+    const Vec high =
+        _mm256_blend_ps(state_rows(filter, first + 4), state_rows(filter, first + 6), 0xcc);
+    return _mm256_blend_ps(low, high, 0xf0);
+}
+
+/* Two states would leave six of eight lanes idle. So each pair of lanes takes another input, and
+ * the pairs are then added up. */
+INLINE void run_section(float *out, const float *in, const Filter *filter, FilterState state,
+                        int count)
+{
+    const Matrix matrix = {.filter = filter};
+    const Vec from_even = alternate_state_rows(filter, 0);
+    const Vec from_odd = alternate_state_rows(filter, 1);
+    const Vec from_first = state_rows(filter, FILTER_STEP);
+    const Vec from_second = state_rows(filter, FILTER_STEP + 1);
+    Vec held[2] = {splat(state[0]), splat(state[1])};
+    for (int n = 0; n < count; n += FILTER_STEP) {
+        Vec next = from_even * _mm256_moveldup_ps(load(in + n)) +
+                   from_odd * _mm256_movehdup_ps(load(in + n));
+        next += _mm256_permute_ps(next, 0x4e);
+        next += _mm256_permute2f128_ps(next, next, 0x01);
+        next = next + from_first * held[0] + from_second * held[1];
+        Vec rows[PARTS];
+        take_inputs(rows, 1, &matrix, in + n);
+        take_state(rows, 1, &matrix, FILTER_STEP, held, 2);
+        store_outputs(out + n, rows);
+        held[0] = _mm256_moveldup_ps(next);
+        held[1] = _mm256_movehdup_ps(next);
+    }
+    state[0] = held[0][0];
+    state[1] = held[1][0];
+}
+#else
+INLINE void run_section(float *out, const float *in, const Filter *filter, FilterState state,
+                        int count)
+{
+    run_filter(out, in, filter, state, count, 2);
+}
+#endif
+
 void KERNEL(filter)(float *out, const float *in, const Filter *filter, FilterState state, int count)
 {
     if (filter->order <= 1)
         run_filter(out, in, filter, state, count, 1);
     else if (filter->order <= 2)
-        run_filter(out, in, filter, state, count, 2);
+        run_section(out, in, filter, state, count);
     else if (filter->order <= 4)
         run_filter(out, in, filter, state, count, 4);
     else if (filter->order <= 6)

@@ -123,7 +123,7 @@ INLINE void weigh(Weights *weights, Modes *modes, const Cache *cache, int count)
         }
         if (FROM_PHASOR < (int)VECTORS) {
             store(weights->feed[0] + i, 2 * turn.re);
-            store(weights->feed[1] + i, turn.re * turn.re + turn.im * turn.im);
+            store(weights->feed[1] + i, -turn.re * turn.re - turn.im * turn.im);
         }
         store_phasor(modes->re, modes->im, i, next);
     }
@@ -172,7 +172,7 @@ INLINE void add_by_recurrence(Sums *sums, const Weights *weights, const Vec *sin
         waves[0][g] = from_phasor(weights, sines, first + g, 0);
         waves[1][g] = from_phasor(weights, sines, first + g, 1);
         feeds[0][g] = splat(weights->feed[0][first + g]);
-        feeds[1][g] = splat(-weights->feed[1][first + g]);
+        feeds[1][g] = splat(weights->feed[1][first + g]);
         leans[g] = splat(lean ? lean[first + g] : 0);
     }
     UNROLLED
@@ -246,9 +246,10 @@ INLINE void sketch_some(float *out, Modes *modes, const ModeSketch *sketches)
         Vec sums[SUMS] = {0};
         for (int i = 0; i < count; i++) {
             UNROLLED
-            for (int v = 0; v < SUMS; v++)
-                sums[v] += re[first + v / PARTS][i] * load(sketches[i].sine + v % PARTS * LANES) +
-                           im[first + v / PARTS][i] * load(sketches[i].cosine + v % PARTS * LANES);
+            for (int v = 0; v < SUMS; v++) {
+                sums[v] += re[first + v / PARTS][i] * load(sketches[i].sine + v % PARTS * LANES);
+                sums[v] += im[first + v / PARTS][i] * load(sketches[i].cosine + v % PARTS * LANES);
+            }
         }
         UNROLLED
         for (int v = 0; v < SUMS; v++)
