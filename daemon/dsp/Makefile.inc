@@ -14,8 +14,9 @@ libsound_a_SOURCES += \
 kernel_sources = daemon/dsp/kernel_set.c daemon/dsp/kernel_set.h
 vector_sources = \
     daemon/dsp/vector/distortion.c \
-    daemon/dsp/vector/gain.c \
     daemon/dsp/vector/feedback.c \
+    daemon/dsp/vector/filter.c \
+    daemon/dsp/vector/gain.c \
     daemon/dsp/vector/model.c \
     daemon/dsp/vector/modes.c \
     daemon/dsp/vector/readers.c \
@@ -23,8 +24,9 @@ vector_sources = \
     daemon/dsp/vector/vec.h
 scalar_sources = \
     daemon/dsp/scalar/distortion.c \
-    daemon/dsp/scalar/gain.c \
     daemon/dsp/scalar/feedback.c \
+    daemon/dsp/scalar/filter.c \
+    daemon/dsp/scalar/gain.c \
     daemon/dsp/scalar/model.c \
     daemon/dsp/scalar/modes.c \
     daemon/dsp/scalar/readers.c \

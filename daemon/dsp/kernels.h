@@ -52,7 +52,7 @@ typedef float dot_fn(const float *a, const float *b);
 /* Mixes 16 consecutive blocks with each other, keeping their energy. */
 typedef void hadamard_fn(float *blocks);
 
-/* ---- Filters and feedback ---- */
+/* ---- Filters ---- */
 
 enum { FILTER_STEP = 8, FILTER_MAX_ORDER = 8, FILTER_ROWS = FILTER_STEP + FILTER_MAX_ORDER };
 
@@ -84,6 +84,14 @@ typedef struct {
 /* Apart from the matrix, so that voices can share one. */
 typedef float FilterState[FILTER_MAX_ORDER];
 
+/* `count` is a multiple of FILTER_STEP. */
+typedef void filter_fn(float *out, const float *in, const Filter *filter, FilterState state,
+                       int count);
+/* The power gain at a block of frequencies, in cycles per frame. */
+typedef void response_fn(float *out, const float *cycles, const Cascade *cascade);
+
+/* ---- Feedback ---- */
+
 /* Each sample of a Karplus-Strong waveguide draws two 31-bit numbers, and compares them with these.
  */
 typedef struct {
@@ -93,11 +101,6 @@ typedef struct {
     uint32_t counter;
 } Chance;
 
-/* `count` is a multiple of FILTER_STEP. */
-typedef void filter_fn(float *out, const float *in, const Filter *filter, FilterState state,
-                       int count);
-/* The power gain at a block of frequencies, in cycles per frame. */
-typedef void response_fn(float *out, const float *cycles, const Cascade *cascade);
 /* out[n] = sum of taps[j] * in[n + j], in order of n: `in` may trail `out` and read new samples.
  * `tap_count` is even and at most MAX_TAPS, and `in` may be read as if it were rounded up to
  * MAX_LANES. Reads may also extend to aligned vectors at both ends. */
